@@ -1,0 +1,1 @@
+"""Chamber runs an anechoic chamber."""

@@ -1,0 +1,1 @@
+"""Patterns, and the figures computed from them."""

@@ -1,0 +1,76 @@
+"""The one type that stored runs, live runs and imported files all become."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from chamber.analysis.notice import Notice
+from chamber.arrays import Floats, Values
+from chamber.sphere.grid import RingGrid
+
+# What the last axis of the values holds. "theta-phi" has two entries and the others one. "total"
+# is the power of both polarisations; "single" is one polarisation that is neither theta nor phi.
+Components = Literal["theta-phi", "theta", "phi", "single", "total"]
+
+# What the power in a direction means: a linear ratio over isotropic, or for "eirp" watts.
+Scale = Literal["relative", "directivity", "gain", "realized-gain", "eirp"]
+
+
+@dataclass(frozen=True, eq=False)
+class ExtraSamples:
+    """Samples off the grid, from a peak search. They never enter the quadrature."""
+
+    theta: Floats
+    phi: Floats
+    power: Floats
+    """Shaped (frequency, sample), on the pattern's scale."""
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """What is known of how well a pattern was measured. Arrays have one entry a frequency."""
+
+    radius_m: float | None = None
+    """The antenna's stated radius."""
+    position_error_deg: float | None = None
+    """RMS distance on the sphere between where samples were meant to be and where they were."""
+    repeats: Values | None = None
+    """One direction measured again and again in the scan: (frequency, repeat, component)."""
+    scale_uncertainty_db: Floats | None = None
+    """The calibration's own 95% uncertainty."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    grid: RingGrid
+    frequencies_hz: Floats
+    """Ascending. NaN where the source does not say."""
+    values: Values
+    """Shaped (frequency, point, component): complex fields or real powers, NaN if not measured."""
+    components: Components = "theta-phi"
+    scale: Scale = "relative"
+    reflection: Values | None = None
+    """S11 at each frequency: complex, or real where only its size is known."""
+    reference_impedance_ohm: float = 50.0
+    ground_plane: bool = False
+    """Nothing radiates beyond theta = 90°, so the upper half is the whole pattern."""
+    extra: ExtraSamples | None = None
+    conditions: Conditions = Conditions()
+    name: str = ""
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def has_phase(self) -> bool:
+        return bool(np.iscomplexobj(self.values))
+
+    @cached_property
+    def power(self) -> Floats:
+        """All components' power together, shaped (frequency, point)."""
+        return np.asarray(power_of(self.values).sum(axis=-1))
+
+
+def power_of(values: Values) -> Floats:
+    """The power of fields; powers are returned as they are."""
+    return np.asarray(values.real**2 + values.imag**2 if np.iscomplexobj(values) else values)

@@ -1,0 +1,1 @@
+"""Settings, mount geometry, routes and the scan loop."""

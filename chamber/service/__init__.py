@@ -1,0 +1,1 @@
+"""The daemon: queue, schedules, HTTP API and live page."""

@@ -1,0 +1,1 @@
+"""Ring grids, the sampling criterion, quadrature and interpolation."""

@@ -1,0 +1,1 @@
+"""The bundled instrument drivers, one module a family."""

@@ -1,0 +1,1 @@
+"""Antenna models, the virtual range and instrument emulators."""
