@@ -1,0 +1,1 @@
+"""The antenna parameters beyond directivity and gain: beam, polarisation, port and bandwidth."""
