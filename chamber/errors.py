@@ -27,3 +27,19 @@ class BenchBusyError(ChamberError):
 
 class StorageError(ChamberError):
     """The database cannot be read or written. What was committed is still there."""
+
+
+class RunFailedError(ChamberError):
+    """A run could not go on. Motion is stopped, and its samples are stored."""
+
+    def __init__(self, message: str, run: int, *, bench_at_fault: bool) -> None:
+        super().__init__(message)
+        self.run = run
+        self.bench_at_fault = bench_at_fault
+
+
+class ResumeRefusedError(RunFailedError):
+    """The bench or the antenna is not as it was. The run is left as it stood."""
+
+    def __init__(self, message: str, run: int) -> None:
+        super().__init__(message, run, bench_at_fault=False)
