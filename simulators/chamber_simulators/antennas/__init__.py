@@ -1,0 +1,1 @@
+"""Antennas whose far field and total power are known exactly."""
