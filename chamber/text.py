@@ -1,6 +1,11 @@
 """The one place where a user's bytes become text."""
 
 import codecs
+from pathlib import Path
+
+from chamber.errors import InputError
+
+MAX_FILE_BYTES = 1_000_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -11,6 +16,23 @@ _MARKS = (
 )
 
 
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not an ordinary file.")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is over {MAX_FILE_BYTES / 1e9:g} GB, the most that is read.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}.") from error
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))
+
+
 def decode(data: bytes) -> str:
     """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     encoding = _marked_encoding(data)
@@ -18,6 +40,8 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = data.decode(encoding or "cp1252", errors="replace")
+    # DOS programs end a file with Ctrl-Z, and some tools add a second byte-order mark.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
