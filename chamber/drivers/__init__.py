@@ -1,7 +1,7 @@
 """The plugin contract: all that a driver needs to import."""
 
 from chamber.drivers.clock import Clock, InstantClock, RealClock
-from chamber.drivers.driver import Context, Driver, Simulator
+from chamber.drivers.driver import Context, Driver, EmulatedBench, Simulator
 from chamber.drivers.errors import (
     BadReadingError,
     InstrumentError,
@@ -34,6 +34,7 @@ __all__ = [
     "Context",
     "Driver",
     "Duration",
+    "EmulatedBench",
     "Frequency",
     "Homing",
     "InstantClock",

@@ -1,6 +1,7 @@
 """What a plugin registers: a name, a settings model and a way to build the instrument."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -42,6 +43,21 @@ class Driver(Generic[SettingsT, InstrumentT_co]):
 
 
 @dataclass(frozen=True)
+class EmulatedBench:
+    """Which emulated instruments to serve."""
+
+    positioner: str
+    receiver: str
+    mount: str = "roll-over-azimuth"
+    terminals: bool = False
+    """Serial instruments go on pseudo-terminals instead of TCP sockets."""
+
+
+@dataclass(frozen=True)
 class Simulator:
     settings: type[Settings]
     """The model of the [simulator] table. Its `speedup` sets a simulated bench's clock."""
+    emulators: Callable[[], Mapping[str, Sequence[str]]]
+    """Gives the names of its emulators, under "positioner" and "receiver"."""
+    serve: Callable[[EmulatedBench, Any], AbstractContextManager[dict[str, Any]]]
+    """Given those settings too, serves the emulators and yields the bench file for them."""

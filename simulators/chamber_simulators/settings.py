@@ -49,6 +49,8 @@ class FaultSettings(Settings):
     """This move, counted from 1, meets a limit switch half way."""
     fail_after_sweeps: int | None = Field(None, ge=0)
     """After this many sweeps the receiver refuses to measure."""
+    disk_full_after_sweeps: int | None = Field(None, ge=0)
+    """After this many sweeps the database cannot grow, until the scan has halted."""
     zero_shift: dict[Axis, Angle] = Field(default_factory=dict)
     """How far each axis really is beyond the angle that it reports, until it is homed."""
 

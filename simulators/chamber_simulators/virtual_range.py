@@ -75,6 +75,14 @@ class VirtualRange:
         """The peak directivity of the antenna under test, as a ratio."""
         return self.antenna.directivity(frequency_hz)
 
+    def fed_power_w(self) -> float:
+        """For absolute readings: an active antenna's own power, or else the source's."""
+        own_dbm = self.settings.transmit_power_dbm
+        source_dbm = getattr(self._bench.get("range"), "source_power_dbm", None)
+        if self.arrangement.on_mount == "antenna" and self.arrangement.through_port is None:
+            return 1e-3 * math.pow(10, first_given(own_dbm, source_dbm, 0.0) / 10)
+        return 1e-3 * math.pow(10, first_given(source_dbm, own_dbm, 0.0) / 10)
+
     def reflection(self, frequencies_hz: Floats) -> Complexes:
         """S11 of what is on the mount. Only the antenna under test is mismatched."""
         if self.arrangement.on_mount != "antenna" or self.arrangement.through_port is not None:
