@@ -138,7 +138,7 @@ schedules = Table(
     sqlite_autoincrement=True,
 )
 
-# The daemon starts only the runs that are here.
+# The daemon starts only the runs that are waiting here.
 queue = Table(
     "queue",
     metadata,
@@ -150,6 +150,7 @@ queue = Table(
     Column("asked_at", UtcTime, nullable=False),
     Column("attended", Boolean, nullable=False),
     Column("force", Boolean, nullable=False),
+    Column("waiting", Boolean, nullable=False),
 )
 
 # While there is one, the daemon starts nothing by itself.
@@ -158,6 +159,6 @@ holds = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("reason", Text, nullable=False),
-    Column("fault", Boolean, nullable=False),
+    Column("cause", Text, nullable=False),
     Column("since", UtcTime, nullable=False),
 )

@@ -19,7 +19,7 @@ def upgrade() -> None:
         "holds",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("reason", sa.Text(), nullable=False),
-        sa.Column("fault", sa.Boolean(), nullable=False),
+        sa.Column("cause", sa.Text(), nullable=False),
         sa.Column("since", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_holds"),
     )
@@ -89,6 +89,7 @@ def upgrade() -> None:
         sa.Column("asked_at", sa.DateTime(), nullable=False),
         sa.Column("attended", sa.Boolean(), nullable=False),
         sa.Column("force", sa.Boolean(), nullable=False),
+        sa.Column("waiting", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name="fk_queue_run_id"),
         sa.PrimaryKeyConstraint("run_id", name="pk_queue"),
     )
