@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from chamber.drivers.clock import Clock, RealClock
@@ -29,6 +30,8 @@ class Context:
     """The bench file's validated mount, probe, range and simulator tables, for simulators."""
     shared: dict[str, Any] = field(default_factory=dict)
     """One for the whole bench, for drivers that share a connection or a virtual range."""
+    folder: Path | None = None
+    """Where a driver may keep what must outlast the process: the workspace."""
 
 
 @dataclass(frozen=True)
