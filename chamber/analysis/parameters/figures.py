@@ -62,6 +62,8 @@ class Beam(_Figures):
 
     cut: str
     """The cut's name, such as "E-plane" or "phi = 90°"."""
+    heading_deg: float | None = None
+    """For a plane through the peak: its direction there, from theta-hat towards phi-hat."""
     peak_deg: float | None = None
     half_power: Beamwidth | None = None
     ten_db: Beamwidth | None = None
@@ -112,7 +114,9 @@ class Polarisation(_Figures):
     axial_ratio_db: float | None = None
     sense: Sense | None = None
     tilt_deg: float | None = None
-    """Of the major axis, from theta-hat towards phi-hat, within -90° to 90°."""
+    """Of the major axis, within -90° to 90°, turning from theta-hat towards phi-hat."""
+    tilt_from: Literal["theta", "x"] | None = None
+    """Where tilt is zero: along Ludwig's x within 45° of a pole, elsewhere along theta-hat."""
     poincare_longitude_deg: float | None = None
     poincare_latitude_deg: float | None = None
     """Left-handed is north."""
@@ -121,6 +125,8 @@ class Polarisation(_Figures):
 
 
 class Port(_Figures):
+    reflection: float | None = None
+    """The size of S11."""
     return_loss_db: float | None = None
     vswr: float | None = None
     mismatch_loss_db: float | None = None
@@ -135,7 +141,7 @@ class Parameters(_Figures):
 
     kind: Kind | None = None
     beams: list[Beam] = []
-    """In the two principal planes through the peak, or in each cut of cut-only data."""
+    """In the principal planes through the peak, or in each cut of cut-only data."""
     side_lobe_level_db: float | None = None
     """The highest among `beams`."""
     front_to_back_db: float | None = None
@@ -148,6 +154,8 @@ class Parameters(_Figures):
     estimates: Estimates = Estimates()
     polarisation: Polarisation = Polarisation()
     effective_area_m2: float | None = None
+    lossless_effective_area_m2: float | None = None
+    """From directivity instead of gain."""
     aperture_efficiency: float | None = None
     port: Port = Port()
     absent: dict[str, str] = {}

@@ -1,0 +1,82 @@
+"""What the cuts say of the whole pattern: its kind, and estimates of its directivity."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from chamber.analysis import closed_forms
+from chamber.analysis.parameters.cuts import Cut, Cutter
+from chamber.analysis.parameters.decibels import decibels
+from chamber.analysis.parameters.directions import unit_vectors
+from chamber.analysis.parameters.figures import Estimates, Kind
+from chamber.arrays import Floats
+
+_FAN_FROM_RATIO = 3.0
+
+
+def kind_of(cutter: Cutter, cuts: list[Cut]) -> Kind | None:
+    power = cutter.sampled_power
+    half = cutter.peak_power / 2
+    flat = [cut for cut in cuts if cut.great and np.all(cut.power > half)]
+    if flat:
+        everywhere = not cutter.cuts_only and len(flat) == len(cuts) and np.nanmin(power) > half
+        return "isotropic" if everywhere else "omnidirectional"
+    if cutter.ring:
+        return "omnidirectional"
+    widths = crossed_beamwidths(cuts)
+    if widths is None:
+        return None
+    return "fan" if max(widths) >= _FAN_FROM_RATIO * min(widths) else "pencil"
+
+
+def crossed_beamwidths(cuts: list[Cut]) -> tuple[float, float] | None:
+    """Half-power widths in two planes that cross at right angles in the beam.
+
+    Of several such pairs, the one that differs most is nearest to the beam's own axes.
+    """
+    beams = [
+        (width.width_deg, *_normal_and_summit(cut, cut.beam.peak_deg))
+        for cut in cuts
+        if cut.great and (width := cut.beam.half_power) and cut.beam.peak_deg is not None
+    ]
+    pairs = [
+        (first, second)
+        for (first, normal, summit), (second, other_normal, other_summit) in combinations(beams, 2)
+        if abs(normal @ other_normal) < 0.02
+        and abs(summit @ other_normal) < math.sin(math.radians(min(first, 180) / 2))
+        and abs(other_summit @ normal) < math.sin(math.radians(min(second, 180) / 2))
+    ]
+    return max(pairs, key=lambda pair: max(pair) / min(pair), default=None)
+
+
+def estimates_from(cutter: Cutter, cuts: list[Cut]) -> tuple[Estimates, dict[str, str]]:
+    """The estimates, and the reasons for those that are absent."""
+    estimates = Estimates(four_half_planes_dbi=_four_half_planes_dbi(cutter))
+    absent = {}
+    if widths := crossed_beamwidths(cuts):
+        estimates.kraus_dbi = decibels(closed_forms.kraus_directivity(*widths))
+        estimates.tai_pereira_dbi = decibels(closed_forms.tai_pereira_directivity(*widths))
+    else:
+        reason = "needs half-power beamwidths in two planes that cross at right angles in the beam"
+        absent |= dict.fromkeys(["estimates.kraus_dbi", "estimates.tai_pereira_dbi"], reason)
+    if estimates.four_half_planes_dbi is None:
+        absent["estimates.four_half_planes_dbi"] = "needs two whole cuts, 90° apart in phi"
+    return estimates, absent
+
+
+def _four_half_planes_dbi(cutter: Cutter) -> float | None:
+    """Directivity as if each ring's mean were that of its four points in two cuts."""
+    meridians = cutter.measured_meridians
+    for (phi, cut), (other_phi, other) in combinations(meridians.items(), 2):
+        mean = (cut.power + other.power) / 2
+        if math.isclose(other_phi - phi, 90) and np.isfinite(mean).all():
+            theta = np.radians(cut.angles_deg)
+            total = np.pi * np.trapezoid(mean * np.abs(np.sin(theta)), theta)
+            return decibels(4 * np.pi * cutter.peak_power / total) if total > 0 else None
+    return None
+
+
+def _normal_and_summit(cut: Cut, peak_deg: float) -> tuple[Floats, Floats]:
+    summit, beside = unit_vectors(*cut.path(np.array([peak_deg, peak_deg + 90])))
+    return np.cross(summit, beside), summit
