@@ -35,6 +35,7 @@ class SimReceiver:
         self._link.is_open = True
 
     def close(self) -> None:
+        self._disk.free()
         self._link.is_open = False
 
     def identify(self) -> str:

@@ -17,6 +17,7 @@ from chamber_simulators.settings import SimulatorSettings
 
 MAX_RADIUS_WAVELENGTHS = 100
 _LOBES_FOR_TRUTH = 40
+_FREQUENCIES_FOR_NOISE = 10
 
 
 class Antenna:
@@ -33,8 +34,14 @@ class Antenna:
         return float(self._directivities(np.array([frequency_hz]), _LOBES_FOR_TRUTH)[0])
 
     def peak_gain(self, frequencies_hz: Floats) -> Floats:
-        """Realized gain on the lobe that looks highest: quick, and enough to set a noise level."""
-        return self._directivities(frequencies_hz, 1) * self._total_efficiency(frequencies_hz)
+        """Realized gain, near enough for a noise level: one lobe, at a few of the frequencies."""
+        stride = math.ceil(len(frequencies_hz) / _FREQUENCIES_FOR_NOISE)
+        few = np.union1d(frequencies_hz[::stride], frequencies_hz[-1:])
+        directivity = np.interp(
+            frequencies_hz, few, np.resize(self._directivities(few, 1), len(few))
+        )
+        gain: Floats = directivity * self._total_efficiency(frequencies_hz)
+        return gain
 
     def reflection(self, frequencies_hz: Floats) -> Complexes:
         settings = self._settings

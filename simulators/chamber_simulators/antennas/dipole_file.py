@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from chamber.errors import InputError
-from chamber.text import decode
+from chamber.text import decode, read_bytes
 from chamber_simulators.antennas.dipoles import Dipoles
 
 COLUMNS = ("x_m", "y_m", "z_m", "px_re", "px_im", "py_re", "py_im", "pz_re", "pz_im")
@@ -50,11 +50,7 @@ def read_dipoles(path: Path) -> Dipoles:
 
 
 def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read the dipole file {path}: {error.strerror}.") from None
+    data = read_bytes(path)
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path} is too large. The limit is {MAX_DIPOLES:,} dipoles.")
     return decode(data)
