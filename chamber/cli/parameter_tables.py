@@ -50,9 +50,18 @@ _WIDTHS = {
     "twenty_db": "20 dB beamwidth",
     "first_null": "First-null beamwidth",
 }
+_PARTS = {
+    "theta": "Theta",
+    "phi": "Phi",
+    "x": "Ludwig-3 x",
+    "y": "Ludwig-3 y",
+    "right": "Right circular",
+    "left": "Left circular",
+}
 _BANDS = {"impedance": "Impedance", "gain": "Gain", "axial_ratio": "Axial-ratio"}
 _LABELS = {name: label for name, (label, _) in _FIGURES.items()} | _WIDTHS
 _LABELS |= {"port": "Impedance and VSWR", "theta_bands": "Bands of theta", "peak_deg": "Beam"}
+_LABELS |= {f"partials.{name}": f"{label} part" for name, label in _PARTS.items()}
 
 
 def print_parameters(result: Result, console: Console) -> None:
@@ -72,7 +81,7 @@ def _print_frequency(parameters: Parameters, console: Console) -> None:
     for first in range(0, len(parameters.beams), 3):
         beams = parameters.beams[first : first + 3]
         _print_table(console, ["Cut", *(beam.cut for beam in beams)], _beam_rows(beams))
-    headings = ["Part of the peak", "Share", "Directivity", "Gain", "Realized gain"]
+    headings = ["Part at the peak", "Share", "Directivity", "Gain", "Realized gain"]
     _print_table(console, headings, _partial_rows(parameters))
     _print_table(console, ["Band of theta", "Share", "Power"], _band_rows(parameters))
     _print_absent(console, _absent_labels(parameters))
@@ -89,7 +98,9 @@ def _beam_rows(beams: list[Beam]) -> Iterator[Row]:
     for name, label in _WIDTHS.items():
         widths: list[Beamwidth | None] = [getattr(beam, name) for beam in beams]
         yield label, *(_written("{0.width_deg:.2f}°", width) for width in widths)
-    yield "Maximum at", *(_written("{:z.2f}°", beam.peak_deg) for beam in beams)
+    # A cut through the peak takes its angles from there.
+    summits = [beam.peak_deg if beam.heading_deg is None else None for beam in beams]
+    yield "Maximum at", *(_written("{:z.2f}°", summit) for summit in summits)
     yield "Side lobes", *(str(sum(lobe.kind == "side" for lobe in beam.lobes)) for beam in beams)
     yield "Side-lobe level", *(_written("{:z.2f} dB", beam.side_lobe_level_db) for beam in beams)
     yield "Front-to-back ratio", *(_written("{:z.2f} dB", beam.front_to_back_db) for beam in beams)
@@ -99,7 +110,11 @@ def _beam_rows(beams: list[Beam]) -> Iterator[Row]:
 def _partial_rows(parameters: Parameters) -> Iterator[Row]:
     for name, part in parameters.partials.items():
         levels = part.directivity_dbi, part.gain_dbi, part.realized_gain_dbi
-        yield name, f"{part.share:.2%}", *(_written("{:z.2f} dBi", level) for level in levels)
+        yield (
+            _PARTS[name],
+            f"{part.share:.2%}",
+            *(_written("{:z.2f} dBi", level) for level in levels),
+        )
 
 
 def _band_rows(parameters: Parameters) -> Iterator[Row]:
@@ -111,10 +126,11 @@ def _band_rows(parameters: Parameters) -> Iterator[Row]:
 def _absent_labels(parameters: Parameters) -> Iterator[tuple[str, str]]:
     for name, reason in parameters.absent.items():
         if name != "estimates":
-            yield _LABELS.get(name, name.replace("s.", " ").capitalize()), reason
+            yield _LABELS.get(name, name.capitalize()), reason
     for beam in parameters.beams:
         for name, reason in beam.absent.items():
-            if parameters.absent.get(name) != reason and name != "side_lobe_level_db":
+            plain_to_see = name == "side_lobe_level_db" or beam.ripple_db is not None
+            if parameters.absent.get(name) != reason and not plain_to_see:
                 yield f"{_LABELS[name]} ({beam.cut})", reason
 
 

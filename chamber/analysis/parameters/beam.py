@@ -7,7 +7,6 @@ Everything is measured outwards from the maximum, so where the angles wrap plays
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -89,7 +88,11 @@ def beam_along(
     _add_beamwidths(beam, peak, forward, backward, step)
     crests = _crests_outside_the_beam(offsets, relative)
     _add_lobes(beam, peak, relative_at, _summits(relative_at, crests, step, rounds=2), on_the_ring)
-    beam.front_to_back_db, reason = front_to_back_db(1, float(relative_at(np.array([180.0]))[0]))
+    again = [
+        lobe.angle_deg for lobe in beam.lobes if lobe.kind == "main" and lobe.angle_deg != peak
+    ]
+    behind = again[0] if again else peak + 180
+    beam.front_to_back_db, reason = front_to_back_db(top, float(power_at(np.array([behind]))[0]))
     if reason:
         beam.absent["front_to_back_db"] = reason
     if forward.closed and beam.half_power is None:
@@ -161,9 +164,11 @@ def _add_lobes(
         # A cut across an omnidirectional beam meets the one main lobe twice.
         main = on_the_ring(peak + offsets, beam.half_power.width_deg / 2 if beam.half_power else 0)
         levels = np.minimum(levels_db(power_at(offsets)), 0)
+        behind = (np.abs(offsets - 180) < _BACK_LOBE_WITHIN_DEG) & ~main.any()
+        kinds = np.select([main, behind], ["main", "back"], "side").tolist()
         beam.lobes += [
-            Lobe(kind=_lobe_kind(offset, again), angle_deg=_wrapped(peak + offset), level_db=level)
-            for offset, level, again in zip(offsets, levels, main, strict=True)
+            Lobe(kind=kind, angle_deg=_wrapped(peak + offset), level_db=level)
+            for kind, offset, level in zip(kinds, offsets, levels, strict=True)
         ]
     beam.lobes.sort(key=lambda lobe: lobe.angle_deg)
     side_levels = [lobe.level_db for lobe in beam.lobes if lobe.kind == "side"]
@@ -171,12 +176,6 @@ def _add_lobes(
         beam.side_lobe_level_db = max(side_levels)
     else:
         beam.absent["side_lobe_level_db"] = "there is no side lobe in what was measured"
-
-
-def _lobe_kind(offset: float, main: bool) -> Literal["main", "side", "back"]:
-    if main:
-        return "main"
-    return "back" if abs(offset - 180) < _BACK_LOBE_WITHIN_DEG else "side"
 
 
 def _turning_points(power: Floats) -> tuple[list[int], list[int]]:

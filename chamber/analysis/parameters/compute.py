@@ -95,7 +95,7 @@ def _add_shape(parameters: Parameters, cutter: Cutter, result: FrequencyResult) 
     if highest is None:
         _leave_out(parameters, "the cuts show no side lobe", "side_lobe_level_db")
 
-    back = cutter.power_towards(math.pi - cutter.peak.theta, cutter.peak.phi + math.pi)
+    back = cutter.power_towards(*cutter.behind)
     parameters.front_to_back_db, reason = front_to_back_db(cutter.peak_power, back)
     if reason:
         _leave_out(parameters, reason, "front_to_back_db")
@@ -128,7 +128,7 @@ def _add_shares(
     main_beam = _main_beam_cone_deg(parameters.beams) if parameters.kind == "pencil" else None
     parameters.cone_deg = options.cone_deg or main_beam
     if parameters.cone_deg is None:
-        reason = "needs a cone: there is no pencil beam between first nulls to take one from"
+        reason = "needs a cone, since there is no pencil beam with first nulls"
         _leave_out(parameters, reason, "beam_efficiency")
         return
     parameters.beam_efficiency = shares.in_cone(cutter.peak, math.radians(parameters.cone_deg))

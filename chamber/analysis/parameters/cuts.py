@@ -16,7 +16,12 @@ from chamber.analysis.parameters.directions import Direction
 from chamber.analysis.parameters.figures import Beam, Component
 from chamber.analysis.parameters.measured_cuts import cone_thetas, meridian_phis
 from chamber.analysis.parameters.planes import SAME_PLANE, principal_planes
-from chamber.analysis.parameters.polarisation import Reference, matching_reference, named_reference
+from chamber.analysis.parameters.polarisation import (
+    Reference,
+    matching_reference,
+    named_reference,
+    stronger_component,
+)
 from chamber.analysis.parameters.ring import Ring, ring_through
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.results import FrequencyResult
@@ -94,6 +99,13 @@ class Cutter:
     @cached_property
     def ring(self) -> Ring | None:
         return ring_through(self.peak, self.evaluator, self.pattern.grid, self.sampled_power)
+
+    @property
+    def behind(self) -> Direction:
+        """Opposite the peak. For an omnidirectional beam that is half way round its axis."""
+        if self.ring:
+            return Direction(*map(float, self.ring.turned(np.array(math.pi))))
+        return Direction(math.pi - self.peak.theta, self.peak.phi + math.pi)
 
     @cached_property
     def cuts_only(self) -> bool:
@@ -232,7 +244,7 @@ class Cut:
         values = cutter.evaluator.values(*self._directions)
         if cutter.co_polar == "auto" and not np.iscomplexobj(values):
             # Without phase there are only theta and phi, and which is wanted turns with phi.
-            wanted = matching_reference(np.nansum(values, axis=0), cutter.peak)
+            wanted = stronger_component(np.nansum(values, axis=0), cutter.peak)
         parts = wanted.split(values, self._directions[1])
         return None if parts is None else (wanted.label, *parts)
 

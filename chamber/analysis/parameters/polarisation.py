@@ -91,10 +91,18 @@ def linear_pair(peak: Direction) -> tuple[Reference, Reference]:
     return named_reference("theta", peak), named_reference("phi", peak)
 
 
+def stronger_component(powers: Values, peak: Direction) -> Reference:
+    return named_reference("theta" if powers[0] >= powers[1] else "phi", peak)
+
+
 def matching_reference(field: Values, peak: Direction) -> Reference:
     """The polarisation that an antenna with this field at its peak was most likely built for."""
     if not np.iscomplexobj(field):
-        return named_reference("theta" if field[0] >= field[1] else "phi", peak)
+        x, y = linear_pair(peak)
+        parts = x.split(field, peak.phi) if peak.from_the_axis <= POLAR_CAP else None
+        if parts is None:
+            return stronger_component(field, peak)
+        return x if parts[0] >= parts[1] else y
     ellipse = Ellipse.of(field)
     if ellipse.nearer_circular:
         return named_reference("left" if ellipse.latitude > 0 else "right", peak)
