@@ -105,7 +105,7 @@ class VirtualRange:
             return np.asarray(s21)
 
     def _probe_frame(self) -> Floats:
-        """Rows: the polarisations of the two ports and the way to the probe, seen by the antenna."""
+        """Rows: the two ports' polarisations and the way to the probe, seen by the antenna."""
         to_range = about_y(-self._mount_angle("azimuth"))
         if self.mount_kind == "roll-over-azimuth":
             to_range = to_range @ about_z(-self._mount_angle("roll"))

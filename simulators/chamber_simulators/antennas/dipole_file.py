@@ -15,15 +15,13 @@ COLUMNS = ("x_m", "y_m", "z_m", "px_re", "px_im", "py_re", "py_im", "pz_re", "pz
 MAX_DIPOLES = 2000
 _MAX_BYTES = 4_000_000
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+# A row that begins with a spreadsheet's error, such as #DIV/0! or ####, is no comment.
+_COMMENT = re.compile(r'[ \t"]*#(?!([A-ZÀ-Þ¡¿][A-ZÀ-Þ/0]*[!?]?|##+)"?[,;\t|])')
 _EXPECTED = f"expected the columns {','.join(COLUMNS)}"
 
 
 def read_dipoles(path: Path) -> Dipoles:
-    lines = [
-        (number, line)
-        for number, line in enumerate(_read_text(path).split("\n"), start=1)
-        if line.strip(' \t\xa0,;|"\x1a') and not line.lstrip(' \t"').startswith("#")
-    ]
+    lines = _table_lines(_read_text(path))
     header = next((i for i, (_, line) in enumerate(lines) if _is_header(line)), None)
     rows = lines if header is None else lines[header + 1 :]
     if not rows:
@@ -54,6 +52,22 @@ def _read_text(path: Path) -> str:
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path} is too large. The limit is {MAX_DIPOLES:,} dipoles.")
     return decode(data)
+
+
+def _table_lines(text: str) -> list[tuple[int, str]]:
+    """Numbered, without blank lines and comments."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), start=1)
+        if line.strip(' \t\xa0,;|"')
+    ]
+    table = [(number, line) for number, line in lines if not _COMMENT.match(line)]
+    if any(_is_header(line) for _, line in table):
+        return table
+    # NumPy's savetxt puts the header in a comment.
+    uncommented = [(number, line.lstrip("# \t")) for number, line in lines]
+    headers = [each for each in uncommented if set(COLUMNS) == set(re.findall(r"\w+", each[1]))]
+    return headers[:1] + table
 
 
 def _is_header(line: str) -> bool:

@@ -69,9 +69,8 @@ def serve_bench(bench: EmulatedBench, settings: SimulatorSettings) -> Iterator[T
 
 def _choose(what: str, name: str, choices: Mapping[str, T]) -> T:
     if name not in choices:
-        raise InputError(
-            f"There is no emulated {what} called {name!r}. Choose from: {', '.join(sorted(choices))}."
-        )
+        names = ", ".join(sorted(choices))
+        raise InputError(f"There is no emulated {what} called {name!r}. Choose from: {names}.")
     return choices[name]
 
 

@@ -16,6 +16,11 @@ SAVED = {
     "spaces": CLEAN.replace(",", "  ").encode(),
     "title and empty rows": f"Antenne für 2 GHz\n,,,\n{CLEAN}\n,,,,\n# end\n".encode("cp1252"),
     "capitals and minus signs": CLEAN.upper().replace("-", "−").encode(),
+    "header in a comment": (
+        b"# z_m y_m x_m px_re px_im py_re py_im pz_re pz_im\n"
+        b"0.5 0 0 1 0 0 0 0 0\n0 0 -0.25 0 0 0 -0.5 0 0\n"
+    ),
+    "a row in a comment": f"# x_m and y_m are across\n{CLEAN}#0,0,1,1,0,0,0,0,0".encode(),
     "other order and a note": (
         b"note,z_m,y_m,x_m,px_re,px_im,py_re,py_im,pz_re,pz_im\n"
         b'"feed, main",0.5,0,0,1,0,0,0,0,0\n,0,0,-0.25,0,0,0,-0.5,0,0\n'
@@ -39,6 +44,7 @@ MISTAKES = {
     "line 2: found 10 values": CLEAN.replace("0.5,1", "0,5,1"),
     "line 2: expected a number for z_m, not 'nan'": CLEAN.replace("0.5,1", "nan,1"),
     "line 2: expected a number for z_m, not '1e999'": CLEAN.replace("0.5,1", "1e999,1"),
+    "line 4: expected a number for x_m, not '#DIV/0!'": CLEAN + "#DIV/0!,0,0,1,0,0,0,0,0",
     "every moment is zero": "0,0,0,0,0,0,0,0,0",
     "2,002 dipoles. The limit is 2,000": ROWS * 1001,
 }
