@@ -39,6 +39,10 @@ class TestSimReceiver(ReceiverConformance):
     def receiver(self, request):
         return build(**request.param).receiver
 
+    @pytest.fixture
+    def change_signal(self, receiver):
+        return lambda: receiver.range.arrange(Arrangement(probe_deg=60))
+
 
 def opened(**settings):
     sim = build(**settings)
