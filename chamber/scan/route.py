@@ -15,8 +15,8 @@ from chamber.scan.mount import MOUNT_AXES, MountSettings
 from chamber.scan.sampling import Sampling
 from chamber.scan.scan_file import PlanSettings
 
-# Whole rings give the best early estimates, so great circles must save this much to be chosen.
-_WORTH_A_CHANGE = 0.95
+# Axes are compared over a move of about one step.
+_TYPICAL_STEP_DEG = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,7 @@ def make_route(
         _travel(layout, sampling.points, plan, bench, here, sweep_time_s)
         for layout in _layouts(sampling, plan, bench.mount)
     ]
-    first, last = routes[0], routes[-1]
-    return last if last.time_s[-1] < _WORTH_A_CHANGE * first.time_s[-1] else first
+    return min(routes, key=lambda route: float(route.time_s[-1]))
 
 
 def _layouts(sampling: Sampling, plan: PlanSettings, mount: MountSettings) -> Iterator[_Layout]:
@@ -83,14 +82,18 @@ def _layouts(sampling: Sampling, plan: PlanSettings, mount: MountSettings) -> It
 
     upper = MOUNT_AXES[mount.kind][1]
     rolls = upper == "roll"
-    ratio = float(mount.azimuth.run_time(5.0) / mount.axis(upper).run_time(5.0))
+    ratio = mount.azimuth.run_time(_TYPICAL_STEP_DEG) / mount.axis(upper).run_time(
+        _TYPICAL_STEP_DEG
+    )
+    # Whole rings give the best early estimates, so they stay unless the azimuth is the faster axis.
+    keep_rings = rolls and ratio >= 1 and plan.cuts is None
     if mount.cuts != "great-circle":
         outer, inner = aim.angles["azimuth"], aim.angles[upper]
         lone = grid.counts[grid.point_ring[points]] == 1
         poles = lone & (theta % 180 == 0) & rolls
         lines = exact_lines(outer, inner) if rolls else strips(outer, inner, ratio)
         yield _Layout(aim, upper, lines, poles)
-    if mount.cuts != "conical":
+    if mount.cuts == "great-circle" or (mount.cuts == "auto" and not keep_rings):
         if rolls:
             # Half a turn of roll is enough when theta runs through negative angles too.
             first_roll = min(max(0.0, mount.roll.reach[0]), mount.roll.reach[1] - 180)
