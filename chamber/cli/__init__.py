@@ -13,8 +13,10 @@ from chamber.errors import ChamberError
 
 # In the order of the help.
 MODULES = [
+    "plan",
     "measure",
     "runs",
+    "simulate",
 ]
 
 
