@@ -1,13 +1,14 @@
 """The one type that stored runs, live runs and imported files all become."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from chamber.analysis.notice import Notice
-from chamber.arrays import Floats, Values
+from chamber.arrays import Floats, Ints, Values
 from chamber.sphere.grid import RingGrid
 
 # What the last axis of the values holds. "theta-phi" has two entries and the others one. "total"
@@ -69,6 +70,27 @@ class Pattern:
     def power(self) -> Floats:
         """All components' power together, shaped (frequency, point)."""
         return np.asarray(power_of(self.values).sum(axis=-1))
+
+    def select(self, frequency_indices: Sequence[int] | Ints | slice) -> "Pattern":
+        """The same pattern at only these frequencies."""
+        chosen = frequency_indices
+        picks = chosen if isinstance(chosen, slice) else np.asarray(chosen, np.int64)
+
+        def pick(array: Values | None) -> Values | None:
+            return None if array is None else array[picks]
+
+        return replace(
+            self,
+            frequencies_hz=self.frequencies_hz[picks],
+            values=self.values[picks],
+            reflection=pick(self.reflection),
+            extra=self.extra and replace(self.extra, power=self.extra.power[picks]),
+            conditions=replace(
+                self.conditions,
+                repeats=pick(self.conditions.repeats),
+                scale_uncertainty_db=pick(self.conditions.scale_uncertainty_db),
+            ),
+        )
 
 
 def power_of(values: Values) -> Floats:

@@ -1,0 +1,103 @@
+"""The peak of a pattern, between its samples where they allow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chamber.analysis.evaluate import Evaluator
+from chamber.analysis.extent import HORIZON
+from chamber.analysis.results import PeakMethod
+from chamber.analysis.spectrum import Spectrum
+from chamber.analysis.tail import Tail
+from chamber.arrays import Floats
+from chamber.sphere.maximum import STENCIL, Summit, maximum, total_power
+from chamber.sphere.series import Series
+from chamber.sphere.vectors import displaced
+
+# Errors as shares of the peak: one too small to be called ringing, and the most to interpolate with.
+_HARMLESS = 1e-3
+_MOST_ERROR = 0.05
+_PATCH = np.concatenate([STENCIL * 1.7, STENCIL[STENCIL.any(axis=1)] @ [[0.6, 0.4], [-0.4, 0.6]]])
+
+
+@dataclass(frozen=True)
+class Peak:
+    theta: float
+    phi: float
+    power: float
+    """In units of the largest sample on the grid."""
+    error: float
+    """How far off the power may be, in the same units."""
+    method: PeakMethod
+
+
+@dataclass(frozen=True)
+class _Interpolant:
+    """A series, and the doubtful part whose size near a direction bounds its error there."""
+
+    series: Series
+    doubtful: Series
+    factor: float
+
+    def error_near(self, theta: float, phi: float) -> float:
+        series = self.series
+        spacing = np.pi / max(series.theta_limit, series.phi_limit)
+        patch = displaced(np.array(theta), np.array(phi), spacing * _PATCH)
+        values = self.doubtful.at(*patch)
+        if not series.is_field:
+            return self.factor * float(np.abs(values).max())
+        amplitude = self.factor * float(np.sqrt(total_power(values).max()))
+        return amplitude * (2 + amplitude)
+
+
+def largest_sample(spectrum: Spectrum) -> Summit:
+    grid, point = spectrum.pattern.grid, int(np.nanargmax(spectrum.samples))
+    theta, phi = grid.point_theta[point], grid.point_phi[point]
+    return Summit(float(theta), float(phi), float(spectrum.samples[point]))
+
+
+def peak_on_grid(evaluator: Evaluator) -> Peak:
+    """Never below the largest sample, and above it only by more than the interpolation's error."""
+    spectrum = evaluator.spectrum
+    sample = largest_sample(spectrum)
+    if spectrum.power is None:
+        return Peak(*sample, _rise_between_samples(evaluator, sample), "sample")
+    tails = [spectrum.power] if spectrum.power_suffices else [spectrum.power, spectrum.field]
+    choices = [choice for tail in tails if tail for choice in _interpolants(tail)]
+    errors = [choice.error_near(sample.theta, sample.phi) for choice in choices]
+    best = choices[int(np.argmin(errors))]
+
+    top = maximum(best.series)
+    error = max(min(errors), best.error_near(top.theta, top.phi))
+    rise = top.power - sample.power
+    theta = (
+        np.pi - top.theta if spectrum.pattern.ground_plane and top.theta > HORIZON else top.theta
+    )
+    inside = spectrum.coverage.complete or np.isfinite(evaluator.power(theta, top.phi))
+    if not inside or (error > _HARMLESS and error > min(rise, _MOST_ERROR)):
+        return Peak(*sample, error + max(rise, 0), "sample")
+    if rise < 1e-10:
+        return Peak(*sample, error, "interpolated")
+    return Peak(theta, top.phi, top.power, error, "interpolated")
+
+
+def _interpolants(tail: Tail) -> list[_Interpolant]:
+    # What lies beyond the grid's limit is about as large as the tail, or less if that is falling.
+    whole = _Interpolant(tail.series, tail.series.scaled(tail.band), 3 * tail.decay**0.5)
+    if tail.share < 1e-12:
+        return [whole]
+    return [whole, _Interpolant(tail.smoothed, tail.series.scaled(1 - tail.taper), 1.0)]
+
+
+def _rise_between_samples(evaluator: Evaluator, sample: Summit) -> float:
+    """A parabola's top lies above its best sample by at most a quarter of the fall to the next."""
+    grid = evaluator.spectrum.pattern.grid
+    ring = int(np.searchsorted(grid.theta, sample.theta))
+    step = 2 * np.pi / grid.counts[ring]
+    rings = grid.theta[[max(ring - 1, 0), min(ring + 1, grid.rings - 1)]]
+    across = evaluator.power(rings, sample.phi)
+    along = evaluator.power(sample.theta, sample.phi + np.array([-step, step]))
+    falls: Floats = np.nan_to_num(
+        sample.power - np.array([across, along]) / evaluator.spectrum.unit
+    )
+    return float(falls.max(axis=1).sum()) / 4

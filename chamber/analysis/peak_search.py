@@ -1,0 +1,149 @@
+"""Finds the peak with the positioner, where the grid's samples cannot be interpolated.
+
+The search climbs each likely lobe on a small square lattice. It keeps no state: it is replayed
+over the extra samples so far, and asks for those that it then lacks.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from chamber.analysis.evaluate import Evaluator
+from chamber.analysis.pattern import Pattern
+from chamber.analysis.peak import Peak, peak_on_grid
+from chamber.analysis.spectrum import Spectrum
+from chamber.arrays import Floats
+from chamber.sphere.maximum import STENCIL, Summit, slope_and_curvature
+from chamber.sphere.vectors import angles, displaced, unit_vectors
+
+# Shares of the peak's power: 0.005 dB of error needs no search, and a lobe whose best sample is
+# 4 dB down may yet be the highest.
+_GOOD_ENOUGH = 1.2e-3
+_LIKELY_LOBE = 0.4
+_MOST_SAMPLES = 220
+_MOST_MOVES = 8
+_STEPS_BETWEEN_RINGS = 3
+_FINE = np.stack(np.meshgrid(*[np.linspace(-1, 1, 81)] * 2), axis=-1).reshape(-1, 2)
+
+
+def next_directions(
+    pattern: Pattern, frequency_indices: Iterable[int]
+) -> list[tuple[float, float]]:
+    """Theta and phi to measure and add to `pattern.extra`: none once the peaks are known.
+
+    A direction that cannot be reached is added with a power of NaN.
+    """
+    wanted: dict[tuple[float, float], None] = {}
+    for index in frequency_indices:
+        evaluator = Evaluator(pattern, index)
+        spectrum = evaluator.spectrum
+        searchable = spectrum.coverage.extent != "cuts" and np.any(spectrum.samples > 0)
+        if searchable and _needs_search(spectrum, peak_on_grid(evaluator)):
+            wanted |= dict.fromkeys(_Search(spectrum).wanted)
+    return list(wanted)
+
+
+def best_peak(evaluator: Evaluator) -> Peak:
+    """From the grid, or from the extra samples where they know better."""
+    spectrum, peak = evaluator.spectrum, peak_on_grid(evaluator)
+    if spectrum.pattern.extra is None or not _needs_search(spectrum, peak):
+        return peak
+    search = _Search(spectrum)
+    if not search.tops:
+        return peak
+    top, error = max(search.tops, key=lambda found: found[0].power)
+    # A lobe that was not climbed may rise above its sample as much as any that was.
+    error = max(error, search.best_unclimbed * search.greatest_rise - top.power)
+    if top.power < 1:
+        return replace(peak, error=max(error, 1 - top.power)) if not search.wanted else peak
+    return Peak(*top, error, "search")
+
+
+def _needs_search(spectrum: Spectrum, peak: Peak) -> bool:
+    """More samples of the same noise would not help."""
+    noise = 5 * np.sqrt(2 * spectrum.noise) if spectrum.noise_is_certain else 0
+    return bool(peak.error > _GOOD_ENOUGH + noise)
+
+
+class _Search:
+    def __init__(self, spectrum: Spectrum) -> None:
+        grid, extra = spectrum.pattern.grid, spectrum.pattern.extra
+        self._spacing = float(np.median(np.diff(spectrum.coverage.whole.theta)))
+        self._directions, self._powers = np.empty((0, 3)), np.empty(0)
+        if extra is not None:
+            self._directions = unit_vectors(extra.theta, extra.phi)
+            self._powers = extra.power[spectrum.index] / spectrum.unit
+        self._used: set[int] = set()
+        self.wanted: list[tuple[float, float]] = []
+        self.tops: list[tuple[Summit, float]] = []
+        """Each lobe's top, and its error."""
+        self.best_unclimbed, self.greatest_rise = 0.0, 1.0
+
+        likely = np.flatnonzero(spectrum.samples > _LIKELY_LOBE)
+        likely = likely[np.argsort(-spectrum.samples[likely], kind="stable")]
+        starts = unit_vectors(grid.point_theta[likely], grid.point_phi[likely])
+        powers = spectrum.samples[likely]
+        while len(powers) and powers[0] > _LIKELY_LOBE * self._highest:
+            found = self._climb(starts[0]) if len(self._used) < _MOST_SAMPLES else None
+            if found is None:
+                self.best_unclimbed = float(powers[0])
+                return
+            top = found[0]
+            self.tops.append(found)
+            self.greatest_rise = max(self.greatest_rise, top.power / powers[0])
+            summit = unit_vectors(np.array(top.theta), np.array(top.phi))
+            nearness = np.maximum(starts @ summit, starts @ starts[0])
+            elsewhere = nearness < np.cos(0.9 * self._spacing)
+            starts, powers = starts[elsewhere], powers[elsewhere]
+
+    @property
+    def _highest(self) -> float:
+        return max((top.power for top, _ in self.tops), default=1.0)
+
+    def _climb(self, start: Floats) -> tuple[Summit, float] | None:
+        """None if samples are lacking, which are then in `wanted`."""
+        theta, phi = angles(start)
+        step, centre = self._spacing / _STEPS_BETWEEN_RINGS, np.zeros(2)
+        for moves in range(_MOST_MOVES + 1):
+            around = self._look_up(*displaced(theta, phi, step * (centre + STENCIL)))
+            if around is None:
+                return None
+            best = int(np.nan_to_num(around).argmax())
+            if moves == _MOST_MOVES or not around[best] > around[4] * (1 + 1e-4):
+                break
+            centre = centre + STENCIL[best]
+        offset, power, error = _top_of(around)
+        top_theta, top_phi = displaced(theta, phi, step * (centre + offset))
+        return Summit(float(top_theta), float(top_phi), power), error
+
+    def _look_up(self, theta: Floats, phi: Floats) -> Floats | None:
+        nearness = unit_vectors(theta, phi) @ self._directions.T
+        known = (nearness > np.cos(self._spacing / 100)).any(axis=1)
+        if not known.all():
+            self.wanted = list(zip(theta[~known].tolist(), phi[~known].tolist(), strict=True))
+            return None
+        found = nearness.argmax(axis=1)
+        self._used.update(found.tolist())
+        return np.asarray(self._powers[found])
+
+
+def _top_of(around: Floats) -> tuple[Floats, float, float]:
+    """The place, power and error of the top of a paraboloid through the logarithms."""
+    best = int(np.nan_to_num(around).argmax())
+    highest = float(np.nan_to_num(around[best]))
+    if not np.all(around > 0.1 * highest):
+        # An edge, or the end of the mount's reach: the best sample has to do.
+        return STENCIL[best], highest, (highest - float(np.median(np.nan_to_num(around)))) / 4
+    logs = np.log(around)
+    slope, curvature = slope_and_curvature(logs)
+
+    def paraboloid(steps: Floats) -> Floats:
+        return np.asarray(logs[4] + steps @ slope + ((steps @ curvature) * steps).sum(axis=1) / 2)
+
+    heights = paraboloid(_FINE)
+    misfit = float(np.abs(paraboloid(STENCIL) - logs).max())
+    power = max(highest, float(np.exp(heights.max())))
+    # The corners show cubic terms. Quartic ones go unseen, and grow as the curvature squared.
+    error = misfit / 2 + float(np.trace(curvature)) ** 2 / 150
+    return _FINE[heights.argmax()], power, power * error

@@ -1,0 +1,172 @@
+"""The spectra of a pattern at one frequency, and what their tails say of it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from chamber.analysis.extent import Coverage, coverage_of
+from chamber.analysis.pattern import Pattern
+from chamber.analysis.tail import Tail
+from chamber.arrays import Floats, Values
+from chamber.sphere.centring import centred
+from chamber.sphere.fitting import can_fit, fit
+from chamber.sphere.grid import RingGrid
+from chamber.sphere.maximum import total_power
+from chamber.sphere.series import Series
+
+# Shares of a spectrum's energy in its tail: too little to matter, and little enough to interpolate.
+_DEAD = 1e-9
+_FADED = 1e-5
+_MOST_NOISE_IN_A_TAIL = 0.03
+# Aliasing looks like noise. What would be noise within 20 dB of the peak, and would make up most
+# of the pattern's variation, is taken for aliasing unless repeated readings show it too.
+_LOUDEST_NOISE = 0.01
+_FEWEST_REPEATS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Each part is worked out when first needed. Powers are in units of the largest sample."""
+
+    pattern: Pattern
+    index: int
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return coverage_of(self.pattern, self.index)
+
+    @cached_property
+    def unit(self) -> float:
+        """The largest sample's power on the pattern's scale, or 1 if nothing is above zero."""
+        power = total_power(self.pattern.values[self.index])
+        return float(power.max(where=self.coverage.measured, initial=0)) or 1.0
+
+    @cached_property
+    def values(self) -> Values:
+        """Shaped (point, component), and NaN where not measured."""
+        values = self.pattern.values[self.index].astype(complex if self.has_phase else float)
+        values[~self.coverage.measured] = np.nan
+        return values * self.unit ** (-0.5 if self.has_phase else -1)
+
+    @cached_property
+    def samples(self) -> Floats:
+        """The power at each point."""
+        return total_power(self.values)
+
+    @property
+    def has_phase(self) -> bool:
+        return self.pattern.has_phase
+
+    @cached_property
+    def power(self) -> Tail | None:
+        """None where the samples are not spread well enough for a series."""
+        if self.coverage.extent == "cuts" or not can_fit(self.coverage.whole):
+            return None
+        return Tail(fit(self.coverage.whole, self.coverage.laid_out(self.samples[:, None])))
+
+    @property
+    def power_suffices(self) -> bool:
+        return self.power is not None and self.power.share < _DEAD
+
+    @property
+    def field(self) -> Tail | None:
+        """Of the field about the antenna's own centre. Needs phase and both polarisations."""
+        return self._centred_field[0]
+
+    @property
+    def shift(self) -> Floats:
+        """The field is its series times exp(j shift·r̂)."""
+        return self._centred_field[1]
+
+    @cached_property
+    def noise(self) -> float:
+        """The noise power in each component of a sample."""
+        if self.power is None or self.power_suffices:
+            return 0.0 if self.power else self._noise_in_repeats or 0.0
+        noise, tail = self._noise_in_power(self.power), self.power
+        if self.field and (in_field := self._variance(self.field) / 2) < 2 * noise:
+            noise, tail = in_field, self.field
+        if self._noise_in_repeats is not None:
+            return min(noise, 4 * self._noise_in_repeats)
+        return 0.0 if noise > _LOUDEST_NOISE and tail.flatness > 0.25 else noise
+
+    @property
+    def noise_is_certain(self) -> bool:
+        """Whether `noise` was seen as such. Otherwise it is a bound, and may be fine detail."""
+        tails = [tail for tail in (self.power, self.field) if tail]
+        on_a_floor = any(tail.is_a_floor for tail in tails)
+        return on_a_floor or self._noise_in_repeats is not None
+
+    def has_faded(self, tail: Tail) -> bool:
+        """Whether the spectrum dies away, or sinks into the noise, before the grid's limit."""
+        if tail.share < _FADED:
+            return True
+        explained = 4 * self.noise_energy(tail) * tail.band.mean() / tail.series.energy.sum()
+        return bool(tail.share < min(explained, _MOST_NOISE_IN_A_TAIL))
+
+    def noise_energy(self, tail: Tail) -> float:
+        """The mean square that noise adds to a series."""
+        if tail.series.is_field:
+            return 2 * self.noise
+        level = abs(tail.series.coefficients[0, tail.series.phi_limit, 0])
+        return 2 * self.noise * float(level)
+
+    @cached_property
+    def _centred_field(self) -> tuple[Tail | None, Floats]:
+        pattern, whole = self.pattern, self.coverage.whole
+        usable = self.has_phase and pattern.components == "theta-phi" and not pattern.ground_plane
+        if not usable or self.power is None:
+            return None, np.zeros(3)
+        field = self.coverage.laid_out(self.values)
+        plain = Tail(fit(whole, field))
+        if plain.share < _DEAD or plain.is_a_floor:
+            return plain, np.zeros(3)
+        series, shift = centred(whole, field)
+        return min((plain, np.zeros(3)), (Tail(series), shift), key=lambda pair: pair[0].share)
+
+    def _variance(self, tail: Tail) -> float:
+        """Of white noise that would be as rough as the series is over most of the sphere."""
+        return tail.roughness / _roughness_of_noise(self.coverage.whole, tail.series.is_field)
+
+    def _noise_in_power(self, tail: Tail) -> float:
+        """Noise n in each of c components gives a power U the variance 2Un - cn²."""
+        parts = self.components
+        typical = max(float(np.median(self.samples[self.coverage.measured])), 0)
+        return (typical - math.sqrt(max(typical**2 - parts * self._variance(tail), 0))) / parts
+
+    @property
+    def components(self) -> int:
+        """How many polarisations add their noise to a sample."""
+        return 2 if self.pattern.components in ("theta-phi", "total") else 1
+
+    @cached_property
+    def repeats(self) -> Values | None:
+        """The readings of the reference direction, shaped (repeat, component)."""
+        if self.pattern.conditions.repeats is None:
+            return None
+        repeats = self.pattern.conditions.repeats[self.index]
+        repeats = repeats[np.isfinite(repeats).all(axis=1)]
+        return np.asarray(repeats * self.unit ** (-0.5 if np.iscomplexobj(repeats) else -1))
+
+    @cached_property
+    def _noise_in_repeats(self) -> float | None:
+        """From second differences of the amplitude, which a steady drift does not enter."""
+        if self.repeats is None or len(self.repeats) < _FEWEST_REPEATS:
+            return None
+        amplitudes = np.sqrt(np.abs(total_power(self.repeats)))
+        return float(np.mean(np.diff(amplitudes, 2) ** 2)) / 3
+
+
+@lru_cache(maxsize=4)
+def _roughness_of_noise(grid: RingGrid, is_field: bool) -> float:
+    """Thin rings colour white noise, so the yardstick is noise of unit variance on this grid."""
+    random = np.random.default_rng(0)
+
+    def series() -> Series:
+        if is_field:
+            return fit(grid, random.normal(0, 0.5, (grid.size, 4)).view(complex))
+        return fit(grid, random.normal(size=(grid.size, 1)))
+
+    return float(np.mean([Tail(series()).roughness for _ in range(min(8, 1 + 8000 // grid.size))]))

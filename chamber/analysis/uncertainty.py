@@ -1,0 +1,155 @@
+"""The 95% uncertainty of directivity and gain. Errors are shares of a power until the last step."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from chamber.analysis.levels import decibels
+from chamber.analysis.peak import Peak
+from chamber.analysis.resolution import Shortfall, is_compact, shortfall, stated_modes
+from chamber.analysis.results import Budget
+from chamber.analysis.spectrum import Spectrum
+from chamber.analysis.total_power import hidden_power, mean_power
+from chamber.sphere.maximum import total_power
+from chamber.sphere.quadrature import band_weights, ring_weights
+from chamber.sphere.series import Series
+
+# What the criterion's margin of ten modes leaves, and so the least that is ever claimed.
+_LEAST_ERROR = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    spectrum: Spectrum
+    peak: Peak
+    """The best that is known of the peak."""
+
+    def of_gain(self, peak_used: float) -> Budget:
+        reference = self.spectrum.pattern.conditions.scale_uncertainty_db
+        return Budget(
+            sampling_db=_in_db(self._peak_sampling + abs(self.peak.power / peak_used - 1)),
+            noise_db=_in_db(self._peak_noise),
+            position_db=_in_db(self._position),
+            drift_db=self.drift_db,
+            reference_db=0.0 if reference is None else float(reference[self.spectrum.index]),
+        )
+
+    def of_directivity(self, peak_used: float, mean_used: float) -> Budget:
+        spectrum, mean = self.spectrum, self._mean
+        # A named rule, or the largest sample, is off by as much as it differs from the best.
+        chosen = abs(decibels(peak_used / mean_used) - decibels(self.peak.power / mean))
+        weights = spectrum.coverage.weights() / (4 * np.pi)
+        scatter = 2 * math.sqrt(2 * spectrum.noise * abs(np.nansum(weights**2 * spectrum.samples)))
+        return Budget(
+            sampling_db=chosen + _in_db(math.hypot(self._peak_sampling, self._quadrature)),
+            noise_db=_in_db(math.hypot(self._peak_noise, 1.5 * self.noise_share + scatter / mean)),
+            position_db=_in_db(self._position),
+            drift_db=self.drift_db,
+            unmeasured_db=_in_db(2 * hidden_power(spectrum.samples, spectrum.coverage) / mean),
+        )
+
+    @cached_property
+    def shortfall(self) -> Shortfall | None:
+        return shortfall(self.spectrum)
+
+    @property
+    def noise_share(self) -> float:
+        """Of the total power, which noise can only add to."""
+        return self.spectrum.components * self.spectrum.noise / self._mean
+
+    @cached_property
+    def drift_db(self) -> float:
+        """The range of the reference direction's level, beyond what noise explains."""
+        repeats = self.spectrum.repeats
+        if repeats is None or len(repeats) < 2:
+            return 0.0
+        amplitudes = np.sqrt(np.abs(total_power(repeats)))
+        of_noise = (2 + 2 * math.sqrt(math.log(len(repeats)))) * math.sqrt(self.spectrum.noise / 2)
+        change = math.sqrt(max(np.ptp(amplitudes) ** 2 - of_noise**2, 0))
+        # In a deep null the least error in position would pass for drift.
+        return 2 * _in_db(change / max(float(amplitudes.mean()), 0.01))
+
+    @cached_property
+    def phase_drift_deg(self) -> float:
+        repeats = self.spectrum.repeats
+        if repeats is None or len(repeats) < 2 or not np.iscomplexobj(repeats):
+            return 0.0
+        if total_power(repeats).min() < max(1000 * self.spectrum.noise, 1e-4):
+            return 0.0
+        return math.degrees(np.ptp(np.unwrap(np.angle(repeats @ repeats[0].conj()))))
+
+    @cached_property
+    def _mean(self) -> float:
+        return max(mean_power(self.spectrum.samples, self.spectrum.coverage), 1e-12)
+
+    @cached_property
+    def _peak_noise(self) -> float:
+        """The largest of many noisy samples lies further above the truth than any one would."""
+        deviation = math.sqrt(2 * self.spectrum.noise / self.peak.power)
+        rivals = np.count_nonzero(self.spectrum.samples > 1 - 3 * deviation)
+        return deviation * (2 + 0.7 * math.sqrt(math.log(max(rivals, 1))))
+
+    @property
+    def _peak_sampling(self) -> float:
+        """The peak's error, less the part that is counted as noise."""
+        error = self.peak.error / self.peak.power
+        return math.sqrt(max(error**2 - self._peak_noise**2, _LEAST_ERROR**2))
+
+    @cached_property
+    def _position(self) -> float:
+        """The error in position times the pattern's typical slope."""
+        error_deg, power = self.spectrum.pattern.conditions.position_error_deg, self.spectrum.power
+        if not error_deg:
+            return 0.0
+        degree = math.sqrt(1 / self._mean)
+        if power:
+            series = power.series
+            degree = math.sqrt((series.energy * series.degrees**2).sum() / series.energy.sum())
+        return math.radians(error_deg) * degree
+
+    @cached_property
+    def _quadrature(self) -> float:
+        spectrum, whole = self.spectrum, self.spectrum.coverage.whole
+        if spectrum.power is None:
+            return self._against_every_other_ring()
+        field = None if spectrum.power_suffices else spectrum.field
+        if field and spectrum.coverage.complete and spectrum.has_faded(field):
+            return abs(_mean_square(field.series) / self._mean - 1) + field.share
+        stated = stated_modes(spectrum)
+        if stated and stated < whole.rings and is_compact(whole) and not self.shortfall:
+            return 0.0
+        aliasing = _aliasing(spectrum.power.series) * spectrum.power.decay / self._mean
+        return aliasing / 2 if spectrum.coverage.mirrored else aliasing
+
+    def _against_every_other_ring(self) -> float:
+        coverage, whole = self.spectrum.coverage, self.spectrum.coverage.whole
+        power = coverage.laid_out(self.spectrum.samples[:, None])[:, 0]
+        means = np.add.reduceat(power, whole.starts[:-1]) / whole.counts
+        halves = [band_weights(whole.theta[first::2]) @ means[first::2] for first in (0, 1)]
+        full = ring_weights(whole) @ means
+        return float(np.abs(np.array(halves) / full - 1).max())
+
+
+def _mean_square(field: Series) -> float:
+    """Exactly, by Gauss's rule."""
+    from scipy.special import roots_legendre
+
+    nodes, weights = roots_legendre(field.theta_limit + 1)
+    return float(weights @ total_power(field.on_rings(np.arccos(nodes))).sum(axis=1)) / 2
+
+
+def _aliasing(power: Series) -> float:
+    """The terms that fold onto the mean are taken to be as large as the last that are seen."""
+    count = power.theta_limit + 1
+    theta = (np.arange(count) + 0.5) * np.pi / count
+    rings, weights = power.on_rings(theta)[..., 0], band_weights(theta) / 2
+    last_degrees = np.cos(np.outer(np.arange(max(count - 4, 1), count), theta))
+    across = np.abs(last_degrees @ (weights * rings[:, power.phi_limit])).max()
+    along = (weights @ np.abs(rings[:, :2])).max()
+    return 2 * math.hypot(across, along)
+
+
+def _in_db(share: float) -> float:
+    return decibels(1 + share)
