@@ -29,6 +29,7 @@ class SimPositioner:
         self.range = virtual_range
         settings, clock = virtual_range.settings, virtual_range.clock
         self._motors = {name: virtual_range.axes[name] for name in axes}
+        self._wrapping = {name for name in axes if virtual_range.axis_setting(name, "wraps", False)}
         self._journal = Journal(settings.journal, clock)
         self._link = UnreliableLink("positioner", settings, clock, self._journal)
         self._faults: dict[int | None, Fault] = {
@@ -51,14 +52,15 @@ class SimPositioner:
         if missing := [name for name in targets if name not in self._motors]:
             raise InstrumentError(f"The simulated positioner has no {missing[0]} axis.")
         self._link.send()
-        travelling = [name for name in targets if targets[name] != self._motors[name].angle]
+        ends = {name: self._end(name, float(target)) for name, target in targets.items()}
+        travelling = [name for name in ends if ends[name] != self._motors[name].angle]
         if travelling:
             self._moves += 1
             if fault := self._faults.get(self._moves):
                 self._motors[travelling[0]].next_fault = fault
                 self._journal.write("fault", instrument="positioner", kind=fault)
-        for name, target in targets.items():
-            self._motors[name].move_to(float(target))
+        for name, end in ends.items():
+            self._motors[name].move_to(end)
         self._journal.write("move", targets={name: float(targets[name]) for name in targets})
         self._link.await_reply()
 
@@ -89,4 +91,13 @@ class SimPositioner:
         self._journal.write("halt", angles=self._angles(), was_moving=was_moving)
 
     def _angles(self) -> dict[Axis, float]:
-        return {name: motor.angle for name, motor in self._motors.items()}
+        return {
+            name: motor.angle % 360 if name in self._wrapping else motor.angle
+            for name, motor in self._motors.items()
+        }
+
+    def _end(self, name: Axis, target: float) -> float:
+        """A controller that counts only 0° to 360° takes the shorter way."""
+        if name not in self._wrapping:
+            return target
+        return target + 360 * round((self._motors[name].angle - target) / 360)

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from chamber.drivers import Angle, Axis, Duration, Frequency, Length, Settings
 from chamber.settings import RelativePath
+from chamber.units import Acceleration, Decibels, Speed
 
 AntennaName = Literal[
     "beam",
@@ -21,11 +22,15 @@ AntennaName = Literal[
 
 
 def _for_both_ports(value: object) -> object:
-    return value if isinstance(value, list | tuple) else (value, value)
+    if not isinstance(value, list | tuple):
+        return value, value
+    if len(value) != 2:
+        raise ValueError("expected one value, or a list of two: one for each port")
+    return value
 
 
 Rate = Annotated[float, Field(ge=0, le=1)]
-Decibels = Annotated[float, Field(ge=-300, le=300)]
+Offset = Annotated[Length, Field(ge=-1e6, le=1e6)]
 
 
 class Turn(Settings):
@@ -63,7 +68,7 @@ class SimulatorSettings(Settings):
     """Fixes a built-in antenna's size. Without it, the antenna is scaled to every frequency."""
     turn: Turn = Turn()
     """How the antenna sits on the mount."""
-    shift: tuple[Length, Length, Length] = (0.0, 0.0, 0.0)
+    shift: tuple[Offset, Offset, Offset] = (0.0, 0.0, 0.0)
     """From the mount's origin to the antenna's centre, as x, y, z."""
     efficiency: float = Field(1.0, gt=0, le=1)
     """Radiation efficiency."""
@@ -83,10 +88,10 @@ class SimulatorSettings(Settings):
     """The pattern's peak over the noise in each port. Without it there is no noise."""
     seed: int = Field(0, ge=0)
     drift_db_per_hour: float = Field(0.0, ge=-100, le=100)
-    drift_deg_per_hour: float = 0.0
-    sweep_time: Duration = 0.1
+    drift_deg_per_hour: float = Field(0.0, ge=-1e6, le=1e6)
+    sweep_time: Duration = Field(0.1, le=86400)
 
-    distance: Annotated[Length, Field(gt=0)] | None = None
+    distance: Length | None = Field(None, ge=1e-3, le=1e6)
     """The true range length. By default that of [range], or 3 m."""
     probe_gain_dbi: Decibels | None = None
     """The probe's true gain. By default that of [range], or 10 dBi."""
@@ -103,18 +108,18 @@ class SimulatorSettings(Settings):
     operator: bool = False
     """True asks the operator before an antenna is changed or turned, as a real bench does."""
 
-    speed: float | None = Field(None, gt=0)
+    speed: Speed | None = Field(None, ge=1e-3)
     """Of every axis, in °/s. By default that of [mount], or 20."""
-    acceleration: float | None = Field(None, gt=0)
+    acceleration: Acceleration | None = Field(None, ge=1e-3)
     """Of every axis, in °/s². By default that of [mount], or 20."""
     instant_mount: bool = False
     """True makes every move take no time."""
-    backlash: Annotated[Angle, Field(ge=0)] = 0.0
+    backlash: Angle = Field(0.0, ge=0, le=45)
     """After moving down, an axis rests this far above the angle that it reports."""
-    position_error: Annotated[Angle, Field(ge=0)] = 0.0
+    position_error: Angle = Field(0.0, ge=0, le=45)
     """Standard deviation of the unreported error with which each move ends."""
 
-    speedup: float | None = Field(None, gt=0)
+    speedup: float | None = Field(None, ge=0.01, le=1e9)
     """1 is real time. Without it, simulated time costs no real time."""
     journal: RelativePath | None = None
     """A file that gains a line of JSON for each move, halt, fault and switch of the source."""

@@ -115,7 +115,7 @@ class VirtualRange:
         return about_z(-self._mount_angle("probe") - self.arrangement.probe_deg) @ to_range
 
     def _mount_angle(self, name: Axis) -> float:
-        offset, sign = self._axis_value(name, "offset", 0.0), self._axis_value(name, "sign", 1)
+        offset, sign = self.axis_setting(name, "offset", 0.0), self.axis_setting(name, "sign", 1)
         return (self.axes[name].true_angle - offset) * sign
 
     def _drift(self) -> complex:
@@ -168,8 +168,8 @@ class VirtualRange:
 
     def _axis(self, name: Axis) -> SimulatedAxis:
         settings = self.settings
-        speed = settings.speed or self._axis_value(name, "speed", REFERENCE_SPEED)
-        acceleration = settings.acceleration or self._axis_value(
+        speed = settings.speed or self.axis_setting(name, "speed", REFERENCE_SPEED)
+        acceleration = settings.acceleration or self.axis_setting(
             name, "acceleration", REFERENCE_ACCELERATION
         )
         return SimulatedAxis(
@@ -182,7 +182,8 @@ class VirtualRange:
             seed=(settings.seed, 1 + get_args(Axis).index(name)),
         )
 
-    def _axis_value(self, name: Axis, key: str, default: float) -> float:
+    def axis_setting(self, name: Axis, key: str, default: float) -> float:
+        """From the bench file's table for this axis."""
         table = getattr(self._bench.get("mount"), name, None)
         return float(first_given(getattr(table, key, None), default))
 

@@ -11,12 +11,12 @@ from chamber_simulators.settings import SimulatorSettings
 DIPOLE_HEADER = "x_m,y_m,z_m,px_re,px_im,py_re,py_im,pz_re,pz_im"
 
 
-def build(polarisation="dual-port", mount="roll-over-azimuth", ask=None, **settings):
+def build(polarisation="dual-port", mount="roll-over-azimuth", ask=None, roll=None, **settings):
     """The clock, and a positioner and a receiver that are not open yet."""
     bench = {
         "simulator": SimulatorSettings(**settings),
         "probe": SimpleNamespace(polarisation=polarisation),
-        "mount": SimpleNamespace(kind=mount),
+        "mount": SimpleNamespace(kind=mount, roll=roll),
     }
     context = Context(clock=InstantClock(), bench=bench, ask=ask)
     positioner, receiver = (

@@ -1,5 +1,6 @@
 import json
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -85,6 +86,13 @@ def test_the_receiver_sees_where_the_positioner_went_and_a_sweep_takes_its_time(
     assert sim.receiver.sweep()[0] == pytest.approx([0, BORESIGHT / 2**8])
     assert sim.clock.now() == 0.1
     assert sim.receiver.true_directivity_dbi(F[0]) == pytest.approx(10 * math.log10(9))
+
+
+def test_a_controller_that_wraps_takes_the_shorter_way():
+    sim = opened(roll=SimpleNamespace(wraps=True), instant_mount=True)
+    sim.positioner.start_move({"roll": 350})
+    assert sim.positioner.status().angles["roll"] == 350
+    assert sim.positioner.range.axes["roll"].true_angle == -10
 
 
 def test_an_active_device_is_read_in_watts_and_has_no_s11():
