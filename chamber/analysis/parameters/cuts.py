@@ -1,35 +1,27 @@
 """Cuts through a pattern, for plotting and for their beam figures. Angles are degrees."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 
 from chamber.analysis.evaluate import Evaluator
-from chamber.analysis.extent import coverage_of
-from chamber.analysis.parameters.beam import beam_along
-from chamber.analysis.parameters.decibels import levels_db
+from chamber.analysis.parameters.cut import Cut
 from chamber.analysis.parameters.directions import Direction
-from chamber.analysis.parameters.figures import Beam, Component
+from chamber.analysis.parameters.figures import Component
 from chamber.analysis.parameters.measured_cuts import cone_thetas, meridian_phis
 from chamber.analysis.parameters.planes import SAME_PLANE, principal_planes
 from chamber.analysis.parameters.polarisation import (
     Reference,
     matching_reference,
     named_reference,
-    stronger_component,
 )
-from chamber.analysis.parameters.ring import Ring, ring_through
-from chamber.analysis.pattern import Pattern
+from chamber.analysis.parameters.ring import Ring, ring_from_cuts, ring_through
+from chamber.analysis.pattern import Pattern, power_of
 from chamber.analysis.results import FrequencyResult
-from chamber.arrays import Bools, Floats, Values
+from chamber.arrays import Floats, Values
 from chamber.errors import InputError
-
-# From degrees along a cut to theta and phi in radians.
-Path = Callable[[Floats], tuple[Floats, Floats]]
 
 _STEPS_BETWEEN_SAMPLES = 3
 _MOST_STEPS_A_DEGREE = 50
@@ -57,7 +49,7 @@ class Cutter:
         self.co_polar = co_polar
         self.peak = Direction(*map(math.radians, (result.peak_theta_deg, result.peak_phi_deg)))
 
-    def at_phi(self, phi_deg: float) -> "Cut":
+    def at_phi(self, phi_deg: float) -> Cut:
         """The whole great circle. Its angle is theta, which is negative on the far half."""
         _require_finite(phi_deg=phi_deg)
 
@@ -67,7 +59,7 @@ class Cutter:
 
         return Cut(self, f"phi = {phi_deg:g}°", path)
 
-    def at_theta(self, theta_deg: float) -> "Cut":
+    def at_theta(self, theta_deg: float) -> Cut:
         """A conical cut. Its angle is phi."""
         _require_theta(theta_deg)
 
@@ -76,7 +68,7 @@ class Cutter:
 
         return Cut(self, f"theta = {theta_deg:g}°", path, great=math.isclose(theta_deg, 90))
 
-    def great_circle(self, theta_deg: float, phi_deg: float, heading_deg: float) -> "Cut":
+    def great_circle(self, theta_deg: float, phi_deg: float, heading_deg: float) -> Cut:
         """Its angle is from that direction, which it leaves along theta-hat for a heading of 0°."""
         _require_theta(theta_deg)
         _require_finite(phi_deg=phi_deg, heading_deg=heading_deg)
@@ -84,20 +76,22 @@ class Cutter:
         start = Direction(math.radians(theta_deg), math.radians(phi_deg))
         return self._through(name, start, math.radians(heading_deg))
 
-    def principal(self) -> list["Cut"]:
+    def principal(self) -> list[Cut]:
         """Planes through the peak, in pairs at right angles; or the cuts of cut-only data."""
         if self.cuts_only:
-            cones = cone_thetas(self.pattern.grid, np.isfinite(self.sampled_power))
-            return [*self.measured_meridians.values(), *map(self.at_theta, cones)]
+            return [*self.measured_meridians.values(), *self._measured_cones]
         planes = principal_planes(self.evaluator, self.peak, self.peak_field)
         return [self._principal(name, heading) for name, heading in planes.items()]
 
-    @property
+    @cached_property
     def sampled_power(self) -> Floats:
-        return np.asarray(self.pattern.power[self.frequency_index])
+        return np.asarray(power_of(self.pattern.values[self.frequency_index]).sum(axis=-1))
 
     @cached_property
     def ring(self) -> Ring | None:
+        if self.cuts_only:
+            cones = [cut.power for cut in self._measured_cones]
+            return ring_from_cuts(self.peak, self.evaluator, cones)
         return ring_through(self.peak, self.evaluator, self.pattern.grid, self.sampled_power)
 
     @property
@@ -109,7 +103,7 @@ class Cutter:
 
     @cached_property
     def cuts_only(self) -> bool:
-        return coverage_of(self.pattern).extent == "cuts"
+        return self.evaluator.spectrum.coverage.extent == "cuts"
 
     @cached_property
     def peak_power(self) -> float:
@@ -120,7 +114,8 @@ class Cutter:
         """Theta and phi at the peak, as fields or powers, if the pattern has both."""
         if self.pattern.components != "theta-phi":
             return None
-        return np.asarray(self.evaluator.values(*np.array(self.peak)[:, None])[0])
+        field: Values = self.evaluator.values(*np.array(self.peak)[:, None])[0]
+        return field if np.isfinite(field).all() else None
 
     @cached_property
     def wanted(self) -> Reference | None:
@@ -139,7 +134,7 @@ class Cutter:
         return np.linspace(-180, 180, 360 * min(max(per_degree, 1), _MOST_STEPS_A_DEGREE) + 1)
 
     @cached_property
-    def measured_meridians(self) -> dict[float, "Cut"]:
+    def measured_meridians(self) -> dict[float, Cut]:
         """The great circles of cut-only data, by their phi below 180°."""
         measured = np.isfinite(self.sampled_power)
         phis = meridian_phis(self.pattern.grid, measured) if self.cuts_only else []
@@ -148,7 +143,12 @@ class Cutter:
     def power_towards(self, theta: float, phi: float) -> float:
         return float(self.evaluator.power(np.array([theta]), np.array([phi]))[0])
 
-    def _principal(self, name: str, heading: float) -> "Cut":
+    @cached_property
+    def _measured_cones(self) -> list[Cut]:
+        thetas = cone_thetas(self.pattern.grid, np.isfinite(self.sampled_power))
+        return [self.at_theta(theta) for theta in thetas]
+
+    def _principal(self, name: str, heading: float) -> Cut:
         ring = self.ring
         if ring is None or abs(math.remainder(heading - ring.heading, math.pi)) > SAME_PLANE:
             return self._through(name, self.peak, math.remainder(heading, math.pi))
@@ -162,94 +162,11 @@ class Cutter:
             math.degrees(ring.heading),
         )
 
-    def _through(self, name: str, start: Direction, heading: float) -> "Cut":
+    def _through(self, name: str, start: Direction, heading: float) -> Cut:
         def path(angles: Floats) -> tuple[Floats, Floats]:
             return start.towards(heading, np.radians(angles))
 
         return Cut(self, name, path, heading_deg=math.degrees(heading))
-
-
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """Levels are in dB from the pattern's peak, no lower than -100, and NaN if not measured."""
-
-    cutter: Cutter = field(repr=False)
-    name: str
-    path: Path = field(repr=False)
-    great: bool = True
-    """Whether it is a great circle."""
-    heading_deg: float | None = None
-
-    @property
-    def angles_deg(self) -> Floats:
-        return self.cutter.angles_deg
-
-    @property
-    def theta_deg(self) -> Floats:
-        return np.degrees(self._directions[0])
-
-    @property
-    def phi_deg(self) -> Floats:
-        return np.degrees(self._directions[1])
-
-    @property
-    def level_db(self) -> Floats:
-        """Of all the polarisations that were measured, together."""
-        return self._relative_db(self.power)
-
-    @property
-    def co_polar(self) -> str | None:
-        """What `co_db` is the level of. None where the data cannot be split that way."""
-        return self._parts[0] if self._parts else None
-
-    @property
-    def co_db(self) -> Floats | None:
-        return self._relative_db(self._parts[1]) if self._parts else None
-
-    @property
-    def cross_db(self) -> Floats | None:
-        return self._relative_db(self._parts[2]) if self._parts else None
-
-    @cached_property
-    def power(self) -> Floats:
-        """On the pattern's own scale."""
-        return self.cutter.evaluator.power(*self._directions)
-
-    @cached_property
-    def beam(self) -> Beam:
-        def power_at(angles: Floats) -> Floats:
-            return self.cutter.evaluator.power(*self.path(angles))
-
-        angles, power = self.angles_deg[1:], self.power[1:]
-        beam = beam_along(self.name, power_at, angles, power, self._on_the_ring)
-        beam.heading_deg = self.heading_deg
-        return beam
-
-    def _on_the_ring(self, angles: Floats, within_deg: float) -> Bools:
-        ring = self.cutter.ring
-        if ring is None:
-            return np.zeros(angles.shape, dtype=bool)
-        distance = np.abs(ring.from_the_axis(*self.path(angles)) - ring.radius)
-        return np.asarray(np.degrees(distance) < within_deg)
-
-    @cached_property
-    def _directions(self) -> tuple[Floats, Floats]:
-        return self.path(self.angles_deg)
-
-    @cached_property
-    def _parts(self) -> tuple[str, Floats, Floats] | None:
-        cutter, wanted = self.cutter, self.cutter.wanted
-        if wanted is None:
-            return None
-        values = cutter.evaluator.values(*self._directions)
-        if cutter.co_polar == "auto" and not np.iscomplexobj(values):
-            # Without phase there are only theta and phi, and which is wanted turns with phi.
-            wanted = stronger_component(np.nansum(values, axis=0), cutter.peak)
-        parts = wanted.split(values, self._directions[1])
-        return None if parts is None else (wanted.label, *parts)
-
-    def _relative_db(self, power: Floats) -> Floats:
-        return levels_db(power / self.cutter.peak_power)
 
 
 def _require_finite(**angles: float) -> None:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamber.analysis.evaluate import Evaluator
-from chamber.analysis.parameters.directions import Direction, angles_of, unit_vectors
+from chamber.analysis.parameters.directions import Direction
 from chamber.arrays import Floats
 from chamber.sphere.grid import RingGrid
+from chamber.sphere.vectors import angles, unit_vectors
 
 _ALL_ROUND = np.linspace(0, 2 * np.pi, 72, endpoint=False)
 
@@ -22,22 +23,22 @@ class Ring:
 
     @property
     def radius(self) -> float:
-        return float(self.from_the_axis(*self.peak))
+        return float(self.from_the_axis(*np.array(self.peak)))
 
     @property
     def heading(self) -> float:
         """The way in which it leaves the peak."""
         return self.peak.heading_of(np.cross(self.axis, self.peak.vector))
 
-    def from_the_axis(self, theta: Floats | float, phi: Floats | float) -> Floats:
+    def from_the_axis(self, theta: Floats, phi: Floats) -> Floats:
         return np.asarray(np.arccos(np.clip(unit_vectors(theta, phi) @ self.axis, -1, 1)))
 
-    def turned(self, angles: Floats) -> tuple[Floats, Floats]:
+    def turned(self, turn: Floats) -> tuple[Floats, Floats]:
         """Theta and phi of the peak, turned so far about the axis."""
         peak = self.peak.vector
         centre = self.axis * (self.axis @ peak)
-        cos, sin = np.cos(angles)[..., None], np.sin(angles)[..., None]
-        return angles_of(centre + (peak - centre) * cos + np.cross(self.axis, peak) * sin)
+        cos, sin = np.cos(turn)[..., None], np.sin(turn)[..., None]
+        return angles(centre + (peak - centre) * cos + np.cross(self.axis, peak) * sin)
 
 
 def ring_through(
@@ -47,12 +48,21 @@ def ring_through(
     evenness = {}
     for axis in _likely_axes(grid, power):
         ring = Ring(peak, axis * math.copysign(1, axis @ peak.vector))
-        levels = evaluator.power(*np.column_stack([angles_of(ring.axis), ring.turned(_ALL_ROUND)]))
+        levels = evaluator.power(*np.column_stack([angles(ring.axis), ring.turned(_ALL_ROUND)]))
         middle, half, all_round = levels[0], levels[1] / 2, levels[1:]
         if np.all(all_round > half) and not middle > half:
             # Rounded, so that z wins over an axis that is z but for rounding error.
             evenness[ring] = round(float(all_round.min() / half), 3)
     return max(evenness, key=evenness.__getitem__, default=None)
+
+
+def ring_from_cuts(peak: Direction, evaluator: Evaluator, cones: list[Floats]) -> Ring | None:
+    """Cuts can miss a tilted beam's circle. Even conical cuts then vouch for one about z."""
+    ring = Ring(peak, np.array([0, 0, math.copysign(1, math.cos(peak.theta))]))
+    there_and_behind = ring.turned(np.array([0, np.pi]))
+    middle, top, behind = evaluator.power(*np.column_stack([angles(ring.axis), there_and_behind]))
+    even = cones and all(cone.min() > cone.max() / 2 for cone in cones)
+    return ring if even and behind > top / 2 and not middle > top / 2 else None
 
 
 def _likely_axes(grid: RingGrid, power: Floats) -> Floats:

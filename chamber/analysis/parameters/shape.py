@@ -6,11 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from chamber.analysis import closed_forms
-from chamber.analysis.parameters.cuts import Cut, Cutter
+from chamber.analysis.parameters.cut import Cut
+from chamber.analysis.parameters.cuts import Cutter
 from chamber.analysis.parameters.decibels import decibels
-from chamber.analysis.parameters.directions import unit_vectors
 from chamber.analysis.parameters.figures import Estimates, Kind
 from chamber.arrays import Floats
+from chamber.sphere.quadrature import best_weights
+from chamber.sphere.vectors import unit_vectors
 
 _FAN_FROM_RATIO = 3.0
 
@@ -53,7 +55,7 @@ def crossed_beamwidths(cuts: list[Cut]) -> tuple[float, float] | None:
 def estimates_from(cutter: Cutter, cuts: list[Cut]) -> tuple[Estimates, dict[str, str]]:
     """The estimates, and the reasons for those that are absent."""
     estimates = Estimates(four_half_planes_dbi=_four_half_planes_dbi(cutter))
-    absent = {}
+    absent: dict[str, str] = {}
     if widths := crossed_beamwidths(cuts):
         estimates.kraus_dbi = decibels(closed_forms.kraus_directivity(*widths))
         estimates.tai_pereira_dbi = decibels(closed_forms.tai_pereira_directivity(*widths))
@@ -71,8 +73,9 @@ def _four_half_planes_dbi(cutter: Cutter) -> float | None:
     for (phi, cut), (other_phi, other) in combinations(meridians.items(), 2):
         mean = (cut.power + other.power) / 2
         if math.isclose(other_phi - phi, 90) and np.isfinite(mean).all():
-            theta = np.radians(cut.angles_deg)
-            total = np.pi * np.trapezoid(mean * np.abs(np.sin(theta)), theta)
+            near_half = cut.angles_deg >= 0
+            weights = best_weights(np.radians(cut.angles_deg[near_half]))
+            total = np.pi * float(weights @ (mean + mean[::-1])[near_half])
             return decibels(4 * np.pi * cutter.peak_power / total) if total > 0 else None
     return None
 
