@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import select
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
+from chamber.drivers.clock import Clock
 from chamber.drivers.errors import BadReadingError, InstrumentError, LinkError
 from chamber.settings import Settings
 from chamber.units import Duration
@@ -16,6 +19,7 @@ from chamber.units import Duration
 if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
 
+_SLICE_S = 0.05
 _WHAT_TO_CHECK = (
     "Check that the instrument is on, that its cable and address are right, that remote control "
     "is enabled on it and that no other program is connected to it."
@@ -86,10 +90,23 @@ class VisaLink:
         with self._exchange(command) as resource:
             resource.write(command)
 
-    def query(self, command: str) -> str:
-        """One line of reply, without the space around it."""
+    def query(self, command: str, clock: Clock | None = None, extra_s: float = 0.0) -> str:
+        """One line of reply, without the space around it.
+
+        For a reply that may be slow, give the time that it needs beyond the timeout, and the
+        clock: on a socket the operator's stop then ends the wait.
+        """
         self.write(command)
-        return self.read(command)
+        wait_s = self._settings.timeout + extra_s
+        with self._exchange(command, wait_s) as resource:
+            if connection := self._socket_of(resource):
+                _await_reply(connection, wait_s, clock)
+            elif extra_s:
+                resource.timeout = _milliseconds(wait_s)
+            reply = resource.read(encoding="latin-1").strip()
+            if extra_s:
+                resource.timeout = _milliseconds(self._settings.timeout)
+            return reply
 
     def read(self, command: str) -> str:
         """A further line of the reply to this command, which is named in errors."""
@@ -100,6 +117,8 @@ class VisaLink:
         """An IEEE 488.2 block of exactly this many bytes, followed by a line end."""
         self.write(command)
         with self._exchange(command) as resource:
+            if connection := self._socket_of(resource):
+                _await_reply(connection, self._settings.timeout, None)
             header = resource.read_bytes(2)
             if header[:1] != b"#" or not header[1:].isdigit():
                 raise self._garbled(command, "is not a binary block")
@@ -117,7 +136,7 @@ class VisaLink:
         return BadReadingError(f"The reply from {self.address} to {command} {fault}.")
 
     @contextmanager
-    def _exchange(self, command: str) -> Iterator[MessageBasedResource]:
+    def _exchange(self, command: str, wait_s: float = 0.0) -> Iterator[MessageBasedResource]:
         if not self.is_open:
             raise LinkError(f"The link to {self.address} is not open.")
         resource = self._resource = self._resource or self._connect()
@@ -128,11 +147,12 @@ class VisaLink:
             self.hang_up()
             if isinstance(error, InstrumentError) or not isinstance(error, Exception):
                 raise
-            raise LinkError(f"{self._describe(error, command)} {_WHAT_TO_CHECK}") from error
+            fault = self._describe(error, command, wait_s or self._settings.timeout)
+            raise LinkError(f"{fault} {_WHAT_TO_CHECK}") from error
 
-    def _describe(self, error: Exception, command: str) -> str:
-        if getattr(error, "abbreviation", None) == "VI_ERROR_TMO":
-            return f"{self.address} did not answer {command} within {self._settings.timeout:g} s."
+    def _describe(self, error: Exception, command: str, wait_s: float) -> str:
+        if isinstance(error, TimeoutError) or getattr(error, "abbreviation", "") == "VI_ERROR_TMO":
+            return f"{self.address} did not answer {command} within {wait_s:.3g} s."
         if isinstance(error, ConnectionRefusedError):
             return f"{self.address} refused the connection."
         return f"The link to {self.address} failed at {command} ({error})."
@@ -148,7 +168,7 @@ class VisaLink:
                 f"The VISA library {library!r} could not be loaded ({error}). Install it, or set "
                 'visa_library = "@py" to use the bundled one.'
             ) from error
-        milliseconds = max(1, round(self._settings.timeout * 1000))
+        milliseconds = _milliseconds(self._settings.timeout)
         try:
             resource = manager.open_resource(
                 self.address, open_timeout=milliseconds, timeout=milliseconds, **self._attributes
@@ -158,13 +178,23 @@ class VisaLink:
         if not isinstance(resource, pyvisa.resources.MessageBasedResource):
             resource.close()
             raise InstrumentError(f"{self.address} is not an instrument that takes commands.")
-        if self.is_socket:
-            _send_without_delay(resource)
-        else:
+        if connection := self._socket_of(resource):
+            # PyVISA-py cannot set this, and without it a query after a command waits 40 ms.
+            with suppress(OSError):
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        elif not self.is_socket:
             # Here the instrument keeps an unread reply from one connection to the next.
             with suppress(Exception):
                 resource.clear()
         return resource
+
+    def _socket_of(self, resource: Any) -> socket.socket | None:
+        """The socket under a SOCKET resource of PyVISA-py. A vendor's VISA keeps its own hidden."""
+        with suppress(AttributeError, KeyError):
+            connection = resource.visalib.sessions[resource.session].interface
+            if self.is_socket and isinstance(connection, socket.socket):
+                return connection
+        return None
 
     def _not_opened(self, error: Exception) -> InstrumentError:
         abbreviation = getattr(error, "abbreviation", None)
@@ -177,8 +207,17 @@ class VisaLink:
         return LinkError(f"Could not connect to {self.address} ({error}). {_WHAT_TO_CHECK}")
 
 
-def _send_without_delay(resource: Any) -> None:
-    """PyVISA-py cannot set TCP_NODELAY, without which a query after a command waits 40 ms."""
-    with suppress(AttributeError, KeyError, OSError):
-        connection = resource.visalib.sessions[resource.session].interface
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+def _milliseconds(seconds: float) -> int:
+    return max(1, round(seconds * 1000))
+
+
+def _await_reply(connection: socket.socket, wait_s: float, clock: Clock | None) -> None:
+    """Left to itself, PyVISA-py spins until the timeout on a socket whose peer has gone."""
+    deadline = time.monotonic() + wait_s
+    while not select.select([connection], [], [], _SLICE_S)[0]:
+        if clock:
+            clock.sleep(0)
+        if time.monotonic() > deadline and not select.select([connection], [], [], 0)[0]:
+            raise TimeoutError
+    if not connection.recv(1, socket.MSG_PEEK):
+        raise ConnectionError("the instrument closed the connection")
