@@ -31,6 +31,8 @@ class SerialLink:
         self._port: Serial | None = None
         self._received = bytearray()
         self._stoppable = True
+        self._lost = False
+        self._is_socket = address.lower().startswith("socket://")
 
     def open(self) -> None:
         import serial
@@ -56,13 +58,30 @@ class SerialLink:
     def close(self) -> None:
         port, self._port = self._port, None
         self._received.clear()
+        self._lost = False
         if port is not None:
             with contextlib.suppress(Exception):
+                if self._is_socket and hasattr(port, "_socket"):
+                    # pyserial's own close would go on to sleep for 0.3 s.
+                    port._socket.close()
+                    port.is_open = False
                 port.close()
 
     def write(self, data: bytes) -> None:
         with self._open_port() as port:
             port.write(data)
+
+    def write_urgently(self, data: bytes) -> None:
+        """For a stop. If the link was lost, it goes through a connection of its own."""
+        if not self._lost:
+            with contextlib.suppress(LinkError):
+                self.write(data)
+                return
+        spare = SerialLink(self.address, self._clock, self.timeout_s, self._baud, self._dtr)
+        self.close()
+        spare.open()
+        with contextlib.closing(spare):
+            spare.write(data)
 
     def read_until(self, ending: bytes, timeout_s: float | None = None) -> bytes:
         """The bytes before the next ending, which is consumed."""
@@ -84,6 +103,10 @@ class SerialLink:
     def wait_for(self, ending: bytes, wait_s: float) -> bool:
         """Whether these bytes arrive in time. Nothing is consumed."""
         return self._wait(lambda: ending in self._received, wait_s)
+
+    def holds(self, ending: bytes) -> bool:
+        """Whether these bytes came in along with what has been read."""
+        return ending in self._received
 
     def discard_input(self, quiet_s: float = 0.1) -> None:
         """Throw away what arrives, until the line has been quiet for this long."""
@@ -126,7 +149,7 @@ class SerialLink:
     def _receive(self) -> None:
         with self._open_port() as port:
             self._received += port.read(1)
-            if self.address.lower().startswith("socket://"):
+            if self._is_socket:
                 # A socket's in_waiting is at most 1, however much has arrived.
                 port.timeout = 0
                 self._received += port.read(65536)
@@ -143,6 +166,7 @@ class SerialLink:
         try:
             yield self._port
         except OSError as error:
+            self._lost = True
             raise LinkError(
                 f"The link to {self.address} was lost: {error}. Check the cable and the power."
             ) from error

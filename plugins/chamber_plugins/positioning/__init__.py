@@ -1,0 +1,1 @@
+"""What the bundled positioner drivers have in common."""

@@ -1,0 +1,71 @@
+"""A controller of turntables that know their own angles, on a VISA link."""
+
+from collections.abc import Collection, Mapping
+from typing import Protocol
+
+from chamber.drivers import Axis, Clock, MotionStatus
+from chamber.drivers.visa_link import VisaLink
+from chamber_plugins.positioning.arrival import Arrival, Habits
+from chamber_plugins.positioning.common import check_within, stop_each
+
+# They read to a tenth of a degree, and may say that they are idle just after a command.
+HABITS = Habits(resolution_deg=0.051, tolerance_deg=1.0, patience_s=2.0)
+
+
+class Turntable(Protocol):
+    def prepare(self) -> tuple[float, float] | None:
+        """Check what it is, set it up, and give its limits if it has any."""
+
+    def read(self) -> tuple[float, bool]:
+        """Its angle, and whether it says that it is busy."""
+
+    def seek(self, target: float, here: float) -> None: ...
+
+    def halt(self) -> None: ...
+
+
+class Turntables:
+    def __init__(self, link: VisaLink, tables: Mapping[Axis, Turntable], clock: Clock) -> None:
+        self._link = link
+        self._tables = tables
+        self._arrivals = {axis: Arrival(HABITS, clock) for axis in tables}
+        self._limits: dict[Axis, tuple[float, float]] = {}
+
+    @property
+    def axes(self) -> Collection[Axis]:
+        return self._tables.keys()
+
+    def open(self) -> None:
+        self._link.open()
+        found = {axis: table.prepare() for axis, table in self._tables.items()}
+        self._limits = {axis: limits for axis, limits in found.items() if limits}
+
+    def close(self) -> None:
+        self._link.close()
+
+    def limits(self) -> Mapping[Axis, tuple[float, float]]:
+        return self._limits
+
+    def start_move(self, targets: Mapping[Axis, float]) -> None:
+        goals = {axis: round(target, 1) + 0.0 for axis, target in targets.items()}
+        for axis in goals.keys() & self._limits.keys():
+            check_within(axis, goals[axis], self._limits[axis])
+        for axis, goal in goals.items():
+            here, moving = self._follow(axis)
+            if moving or abs(goal - here) > HABITS.resolution_deg:
+                self._tables[axis].seek(goal, here)
+                self._arrivals[axis].expect(goal)
+
+    def status(self) -> MotionStatus:
+        found = {axis: self._follow(axis) for axis in self._tables}
+        angles = {axis: angle for axis, (angle, _) in found.items()}
+        return MotionStatus(angles, any(moving for _, moving in found.values()))
+
+    def stop(self) -> None:
+        for arrival in self._arrivals.values():
+            arrival.abandon()
+        stop_each(self._tables.values(), lambda table: table.halt())
+
+    def _follow(self, axis: Axis) -> tuple[float, bool]:
+        angle, busy = self._tables[axis].read()
+        return angle, self._arrivals[axis].is_moving(angle, busy)

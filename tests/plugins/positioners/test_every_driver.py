@@ -1,0 +1,77 @@
+"""Bad settings, dead links and strange replies, for all the drivers alike."""
+
+import pytest
+from pydantic import ValidationError
+
+from chamber.drivers import InstrumentError, LinkError
+from chamber_simulators.emulators.registry import PositionerEmulator, Site, find_emulators
+from chamber_simulators.settings import SimulatorSettings
+from chamber_simulators.virtual_range import VirtualRange
+from tests.plugins.positioners.rigging import EMULATORS, build, find_driver, wait_until
+
+
+@pytest.fixture(params=EMULATORS)
+def served(request, lab):
+    site = lab.enter_context(Site(VirtualRange(SimulatorSettings(), lab.clock)))
+    return site, find_emulators(PositionerEmulator)[request.param].start(site, ("azimuth",))
+
+
+@pytest.mark.parametrize(
+    ("driver", "settings"),
+    [
+        ("grbl", {"axes": {"azimuth": "X\n$RST=*"}}),
+        ("grbl", {"axes": {"azimuth": "X", "roll": "X"}}),
+        ("grbl", {"axes": {}}),
+        ("grbl", {"speed": "1\n$X"}),
+        ("grbl", {"speed": float("nan")}),
+        ("rotctld", {"address": "localhost:4533?logging=debug"}),
+        ("rotctld", {"address": "localhost:99999"}),
+        ("rotctld", {"axes": {"azimuth": "azimuth\nK"}}),
+        ("ets-2090", {"axes": ["azimuth", "roll"]}),
+        ("emcenter", {"axes": {"azimuth": "1A\n"}}),
+        ("emcenter", {"axes": {"azimuth": "1ACW;1A"}}),
+        ("emcenter", {"line_end": "\nREBOOT SYSTEM\n"}),
+        ("maturo-ncd", {"axes": {"azimuth": "1 DV CW"}}),
+        ("innco-co3000", {"axes": {"azimuth": "DT1 DV UP"}}),
+        ("innco-co3000", {"axes": {"azimuth": "DT1\n"}}),
+        ("diamond-d6050", {"steps_per_degree": {"X": 320}}),
+        ("diamond-d6050", {"steps_per_degree": {"X": 0, "Y": 800}}),
+        (
+            "diamond-d6050",
+            {"steps_per_degree": {"X": 1, "Y": 1}, "currents": {"X": ["1\r", "x", 1]}},
+        ),
+    ],
+)
+def test_text_from_the_bench_file_cannot_become_a_command(driver, settings):
+    with pytest.raises(ValidationError) as refusal:
+        find_driver(driver).settings.model_validate({"address": "unused"} | settings)
+    assert all(error["type"] != "missing" for error in refusal.value.errors())
+
+
+def test_nobody_listening_is_a_link_error(lab, served):
+    site, table = served
+    site.close()
+    with pytest.raises(LinkError, match=r"127\.0\.0\.1"):
+        lab.open(**table)
+
+
+@pytest.mark.parametrize("reply", [b"", b"\xff\x1b[2J nan\r\n" * 60], ids=["silence", "noise"])
+def test_something_else_at_the_address_is_explained(lab, served, reply):
+    site, table = served
+    site.servers[0].device.receive = lambda data: reply
+    driver = build(lab.context, **table, timeout=0.03)
+    with pytest.raises(InstrumentError) as failure:
+        driver.open()
+    driver.close()
+    assert str(failure.value).isprintable()
+
+
+def test_a_stop_gets_through_after_the_link_has_dropped(lab, served):
+    site, table = served
+    driver = lab.open(**table, timeout=0.5)
+    lab.set_off(driver, azimuth=170)
+    site.servers[0].drop()
+    with pytest.raises(LinkError):
+        driver.status()
+    driver.stop()
+    wait_until(lambda: site.range.axes["azimuth"].target < 30)
