@@ -90,12 +90,12 @@ class VisaLink:
         with self._exchange(command) as resource:
             resource.write(command)
 
-    def query(self, command: str, clock: Clock | None = None, extra_s: float = 0.0) -> str:
-        """One line of reply, without the space around it.
+    def query(self, command: str) -> str:
+        """One line of reply, without the space around it."""
+        return self.query_patiently(command, 0.0, None)
 
-        For a reply that may be slow, give the time that it needs beyond the timeout, and the
-        clock: on a socket the operator's stop then ends the wait.
-        """
+    def query_patiently(self, command: str, extra_s: float, clock: Clock | None) -> str:
+        """Wait this much beyond the timeout. On a socket, the clock lets a stop end the wait."""
         self.write(command)
         wait_s = self._settings.timeout + extra_s
         with self._exchange(command, wait_s) as resource:

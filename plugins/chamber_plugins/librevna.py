@@ -177,6 +177,8 @@ class LibreVna:
 
     def _acquire(self, stretch: Stretch, parameter: str) -> Complexes:
         scpi = self._scpi
+        # A trigger leaves a running sweep as it is, and that may have begun before the last move.
+        scpi.link.write("VNA:ACQ:STOP")
         scpi.complete("VNA:ACQ:SINGLE TRUE", _SWEEP_TIME_MARGIN * self._point_s * stretch.points)
         if scpi.text("VNA:ACQ:FIN?") != "TRUE":
             self._require_device()

@@ -124,8 +124,10 @@ class Scpi:
                     raise
 
     def _events(self, allowed_s: float = 0.0) -> int:
+        # A long run of prompt replies must not keep a stop out.
+        self._clock.sleep(0)
         # Some instruments answer nothing until the operation has ended.
-        reply = self.link.query("*ESR?", self._clock, allowed_s)
+        reply = self.link.query_patiently("*ESR?", allowed_s, self._clock)
         if not reply.removeprefix("+").isdecimal() or len(reply) > 4:
             raise BadReadingError(f'{self.name} answered "{printable(reply, 60)}" to *ESR?.')
         return int(reply)

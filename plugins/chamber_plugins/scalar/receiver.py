@@ -64,9 +64,9 @@ class ScalarReceiver(ABC):
     def configure(self, frequencies_hz: Floats) -> SweepSetup:
         self._frequencies_hz = self._tuned_hz = None
         self.scpi.send("INIT:CONT OFF")
-        self.scpi.send("ABOR")
         self.scpi.set("TRIG:SOUR", "IMM")
         settings = self.prepare(frequencies_hz)
+        self.scpi.send("ABOR")
         if self.generator:
             settings["power_dbm"] = power_dbm = self.generator.prepare()
             self._reference_w = float(watts(power_dbm))

@@ -184,9 +184,9 @@ class ScpiVna:
         corrected = self._is_corrected()
         if was_corrected and not corrected:
             raise InstrumentError(
-                f"{self._scpi.name} switched its calibration off when it was tuned to these "
-                "frequencies. Recall the calibration and keep the scan within its range, or "
-                "start again to measure without it."
+                f"{self._scpi.name} switched its calibration off for these settings. Recall the "
+                "calibration and keep the scan within its range, or start again to measure "
+                "without it."
             )
         if self._settings.reflection and not corrected:
             raise uncalibrated_reflection(self._scpi.name)

@@ -66,7 +66,9 @@ class LibreVna(ScpiDevice):
         return f"{value:.10g}" if isinstance(value, float) else str(value)
 
     def changed(self, name: str) -> None:
-        """Any change starts a new acquisition."""
+        """Any change starts a new acquisition, but a trigger does not restart one."""
+        if name == "single" and self.busy:
+            return
         if name == "start_hz":
             self.stop_hz = max(self.stop_hz, self.start_hz)
         if name == "stop_hz":

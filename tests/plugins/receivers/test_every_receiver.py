@@ -113,6 +113,13 @@ def test_stop_ends_the_wait_for_a_long_sweep(bench):
     assert time.monotonic() - bench.clock.stop_at < 20
 
 
+def test_stop_gets_into_a_long_configure(bench):
+    receiver = bench.connect()
+    bench.clock.stop_at = time.monotonic()
+    with pytest.raises(Stopped):
+        receiver.configure(np.geomspace(1e9, 2e9, 200))
+
+
 @pytest.mark.parametrize("name", ["pna", "librevna", "nanovna", "nanovna-v2", "power-meter"])
 def test_a_dropped_link_is_noticed_without_waiting_for_the_timeout(name, make_bench):
     bench = make_bench(name, terminals=False)

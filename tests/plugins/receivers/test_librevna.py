@@ -65,3 +65,10 @@ def test_being_displaced_by_another_client_is_a_dropped_link(bench):
     bench.connect()
     with pytest.raises(LinkError):
         receiver.sweep()
+
+
+def test_the_sweep_that_configuring_began_is_not_taken_for_the_first(make_bench):
+    bench = make_bench("librevna", sweep_time=0.3)
+    receiver = bench.configured()
+    bench.weaken_signal()
+    bench.assert_measures_truth(receiver)
