@@ -66,10 +66,13 @@ def plan(
     from chamber.scan.scan_file import load_scan
 
     scan, bench = load_scan(scan_file), load_bench(find_home(home) / BENCH_FILE)
-    if compare:
-        summaries = _each_grid(scan, bench)
-    else:
-        summaries = [make_plan(scan, bench).summary(points=as_json)]
+    try:
+        if compare:
+            summaries = _each_grid(scan, bench)
+        else:
+            summaries = [make_plan(scan, bench).summary(points=as_json)]
+    except InputError as error:
+        raise InputError(f"{scan_file}: {error}") from error
     if as_json:
         print_json(summaries if compare else summaries[0])
         return

@@ -1,9 +1,9 @@
 """The bench file, chamber.toml: the instruments, the mount and the range."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr
+from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from chamber.drivers import Axis, Driver, Positioner, Receiver
 from chamber.errors import InputError
@@ -92,6 +92,15 @@ class BenchSettings(Settings):
 
     _source: str = PrivateAttr("bench")
     _folder: Path | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _probe_can_turn(self) -> Self:
+        if self.probe.polarisation == "rotating" and not self.mount.probe_angles:
+            raise ValueError(
+                "mount.probe: expected min and max to take in horizontal and vertical, such as "
+                "0° and 90°, with room below for any backlash"
+            )
+        return self
 
     @property
     def axes(self) -> tuple[Axis, ...]:

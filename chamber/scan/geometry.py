@@ -38,7 +38,7 @@ class Aim:
 
 
 def aims(mount: MountSettings, theta: Floats, phi: Floats) -> tuple[Aim, Aim]:
-    """The two ways to each direction: the plain one, and the one with the upper axis turned over."""
+    """The two ways to each direction: plainly, and with the upper axis turned over."""
     if mount.kind == "elevation-over-azimuth":
         azimuth, elevation, basis = _azimuth_elevation(theta, phi)
         over = {"azimuth": _signed(180 - azimuth), "elevation": _signed(elevation + 180)}
@@ -80,17 +80,8 @@ def poses(
         return [pose]
     return [
         Pose({**pose.angles, "probe": probe}, (pose.basis_deg + probe) % 360)
-        for probe in sorted(probe_angles(mount), key=lambda probe: abs(probe - start["probe"]))
+        for probe in sorted(mount.probe_angles, key=lambda probe: abs(probe - start["probe"]))
     ]
-
-
-def probe_angles(mount: MountSettings) -> tuple[float, ...]:
-    """Horizontal and vertical, within a rotating probe's reach. Empty if it has no such pair."""
-    low, high = mount.probe.reach
-    for pair in ((0.0, 90.0), (0.0, -90.0), (180.0, 90.0), (180.0, 270.0)):
-        if low - SLACK_DEG <= min(pair) and max(pair) <= high + SLACK_DEG:
-            return pair
-    return ()
 
 
 def directions(kind: MountKind, angles: Mapping[Axis, ArrayLike]) -> tuple[Floats, Floats]:
@@ -106,7 +97,7 @@ def directions(kind: MountKind, angles: Mapping[Axis, ArrayLike]) -> tuple[Float
 
 
 def into_reach(axis: AxisSettings, angles: Floats) -> tuple[Floats, Bools]:
-    """Each angle moved by the fewest whole turns into the axis's reach, and whether it got there."""
+    """Each angle moved into reach by the fewest whole turns, and whether it got there."""
     if axis.continuous:
         return angles, np.ones(angles.shape, dtype=bool)
     low, high = axis.reach

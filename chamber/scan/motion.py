@@ -1,28 +1,24 @@
 """Moves the mount: within its limits, to a deadline, and never past a fault."""
 
-import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from chamber.drivers import (
     Axis,
-    BadReadingError,
     Clock,
     Homing,
-    KnowsLimits,
+    InstrumentError,
+    LinkError,
     MotionError,
     Positioner,
-    Stopped,
 )
 from chamber.errors import InputError
+from chamber.scan.controllers import Angles, Controllers
 from chamber.scan.mount import SLACK_DEG, MountSettings
 from chamber.scan.route import Route
-from chamber.scan.turns import LONGEST_LEG_DEG, TurnCounter
-
-log = logging.getLogger(__name__)
-
-Angles = dict[Axis, float]
+from chamber.scan.turns import LONGEST_LEG_DEG
 
 _SLOW_POLL_S = 0.2
 _QUICK_POLL_S = 0.01
@@ -31,7 +27,21 @@ _DEADLINE_FACTOR = 20
 _DEADLINE_MARGIN_S = 30.0
 _HOMING_DEADLINE_S = 600.0
 _LEAST_PROGRESS_DEG = 1e-3
-_LARGEST_READING_DEG = 1e9
+
+
+class _Approach:
+    """Follows one controller's axes towards their targets."""
+
+    def __init__(self, targets: Angles, began: float) -> None:
+        self.targets = targets
+        self._nearest, self._progressed = math.inf, began
+
+    def idle_s(self, angles: Angles, now: float) -> float:
+        """How long it is since they last came nearer."""
+        left = sum(abs(target - angles[name]) for name, target in self.targets.items())
+        if left < self._nearest - _LEAST_PROGRESS_DEG:
+            self._nearest, self._progressed = left, now
+        return now - self._progressed
 
 
 class Motion:
@@ -46,21 +56,23 @@ class Motion:
     ) -> None:
         self._mount = mount
         self._clock = clock
-        self._positioners = [(positioner, tuple(positioner.axes)) for positioner in positioners]
-        self.axes = tuple(name for _, names in self._positioners for name in names)
-        if twice := [name for name in self.axes if self.axes.count(name) > 1]:
-            raise InputError(
-                f"Two positioners drive the {twice[0]} axis. Give each its own `axes`."
-            )
+        self._controllers = Controllers(mount, positioners, state_file)
+        self.axes = self._controllers.axes
         self._settings = {name: mount.axis(name) for name in self.axes}
-        self._turns = TurnCounter(state_file)
+        self._needs_start = any(
+            axis.continuous or axis.wraps or axis.backlash for axis in self._settings.values()
+        )
+        """Whether the way to a target depends on where the axis is, which must then be fresh."""
         self._resting_at: Angles = {}
         """The targets of moves that ended well. Any other axis is sent even if it seems there."""
-        self.angles: Angles = {}
+
+    @property
+    def angles(self) -> Angles:
         """The last known position. It is replaced whole, so any thread may read it."""
+        return self._controllers.angles
 
     def position(self) -> Angles:
-        self._read()
+        self._controllers.read()
         return self.angles
 
     def move_to(self, angles: Mapping[Axis, float]) -> Angles:
@@ -68,15 +80,18 @@ class Motion:
         targets = {name: self._target(name, angle) for name, angle in angles.items()}
         resting, self._resting_at = self._resting_at, {}
         changed = {name: at for name, at in targets.items() if resting.get(name) != at}
-        try:
-            if not resting or not changed:
-                self._read()
+        with self._halting_on_fault():
+            if not resting or not changed or self._needs_start:
+                self._controllers.read()
             if changed:
                 self._travel(changed, resting)
+            # Someone may have used the hand pad since an unchanged axis was last sent.
+            if strayed := self._short_of(
+                {name: targets[name] for name in targets.keys() - changed}
+            ):
+                self._travel({name: targets[name] for name in strayed}, {})
+            if changed or strayed:
                 self._clock.sleep(self._mount.settle)
-        except MotionError:
-            self.halt()
-            raise
         self._resting_at = resting | targets
         reached = dict(self.angles)
         for name, asked in angles.items():
@@ -86,44 +101,33 @@ class Motion:
 
     def home(self) -> Angles:
         """Have each controller find its zero. The axes of one that cannot go to the mount's."""
-        self._resting_at = {}
-        homing = [entry for entry in self._positioners if isinstance(entry[0], Homing)]
-        try:
-            for positioner, names in homing:
-                assert isinstance(positioner, Homing)
+        self._resting_at, others = {}, {}
+        for positioner, names in self._controllers.positioners:
+            limits = {name: self._settings[name].limits for name in names}
+            zeros = {name: min(max(0.0, low), high) for name, (low, high) in limits.items()}
+            if not isinstance(positioner, Homing):
+                others.update(zeros)
+                continue
+            # Homing knows nothing of whole turns, so the cables are unwound first.
+            if wound := {name: zeros[name] for name in names if self._settings[name].wraps}:
+                self.move_to(wound)
+            self._resting_at = {}
+            with self._halting_on_fault():
                 positioner.start_homing()
-                deadline = self._clock.now() + _HOMING_DEADLINE_S
-                # Some controllers report no angles while they home, so a stall cannot be seen.
-                while positioner.status().moving:
-                    if self._clock.now() > deadline:
-                        raise MotionError(
-                            f"Homing {' and '.join(names)} did not end in {_HOMING_DEADLINE_S:g} s."
-                        )
-                    self._clock.sleep(_SLOW_POLL_S)
-        except MotionError:
-            self.halt()
-            raise
-        homed = {name for _, names in homing for name in names}
-        limits = {name: self._settings[name].limits for name in self.axes if name not in homed}
-        return self.move_to(
-            {name: min(max(0.0, low), high) for name, (low, high) in limits.items()}
-        )
+                self._await_homing(positioner)
+        return self.move_to(others)
 
     def halt(self) -> None:
         """Stop every axis. It never raises, and one controller's failure spares no other."""
         self._resting_at = {}
-        for positioner, names in self._positioners:
-            try:
-                positioner.stop()
-            except (Exception, Stopped) as error:
-                log.warning("could not stop %s: %s", " and ".join(names), error)
+        self._controllers.stop()
 
     def check_limits(self, route: Route) -> None:
         """Refuse a route that the bench file's limits or a controller's own do not allow."""
-        self._require(route.angles)
+        self._controllers.require(route.angles)
         for name, angles in route.angles.items():
             ends = [self._target(name, float(end)) for end in (angles.min(), angles.max())]
-            axis, own = self._settings[name], self._own_limits(name)
+            axis, own = self._settings[name], self._controllers.own_limits(name)
             if own is None or axis.wraps:
                 continue
             low, high = sorted(axis.from_controller(limit) for limit in own)
@@ -137,21 +141,9 @@ class Motion:
                 f"{high:g}°. Nothing has moved. Give those as min and max in [mount.{name}]."
             )
 
-    def _own_limits(self, name: Axis) -> tuple[float, float] | None:
-        positioner = next(one for one, names in self._positioners if name in names)
-        return positioner.limits().get(name) if isinstance(positioner, KnowsLimits) else None
-
-    def _require(self, names: Iterable[Axis]) -> None:
-        for name in names:
-            if name not in self._settings:
-                raise InputError(
-                    f"No positioner drives the {name} axis: the bench has {', '.join(self.axes)}. "
-                    "Check `axes` in [positioner], `kind` in [mount] and `polarisation` in [probe]."
-                )
-
     def _target(self, name: Axis, angle: float) -> float:
         if name not in self._settings:
-            self._require([name])
+            self._controllers.require([name])
         axis = self._settings[name]
         low, high = axis.limits
         if not (math.isfinite(angle) and low - SLACK_DEG <= angle <= high + SLACK_DEG):
@@ -161,19 +153,32 @@ class Motion:
             )
         return float(axis.on_step(angle))
 
+    @contextmanager
+    def _halting_on_fault(self) -> Iterator[None]:
+        try:
+            yield
+        except LinkError:
+            raise  # The caller reconnects and sends the move again.
+        except InstrumentError:
+            self.halt()
+            raise
+
+    def _await_homing(self, positioner: Positioner) -> None:
+        # Some controllers report no angles while they home, so a stall cannot be seen.
+        deadline = self._clock.now() + _HOMING_DEADLINE_S
+        while positioner.status().moving:
+            if self._clock.now() > deadline:
+                raise MotionError(f"Homing did not end in {_HOMING_DEADLINE_S:g} s.")
+            self._clock.sleep(_SLOW_POLL_S)
+
     def _travel(self, targets: Angles, resting: Angles) -> None:
         ends, run_ups = {}, {}
         for name, target in targets.items():
             axis, here = self._settings[name], self.angles[name]
-            if axis.continuous:
-                target += 360 * round((here - target) / 360)
-            ends[name] = target
+            ends[name] = target + 360 * round((here - target) / 360) if axis.continuous else target
             # After a halt or a restart nobody knows on which side the slack is.
-            if axis.backlash and target < here + (0 if name in resting else axis.backlash):
-                run_up = max(target - axis.backlash, axis.limits[0])
-                steps = math.ceil((target - run_up) / axis.resolution) if axis.resolution else 0
-                run_up = max(target - steps * axis.resolution, axis.limits[0]) if steps else run_up
-                run_ups[name] = float(axis.on_step(run_up))
+            if axis.backlash and ends[name] < here + (0 if name in resting else axis.backlash):
+                run_ups[name] = axis.run_up(ends[name])
         if run_ups:
             self._go(ends | run_ups)
             ends = {name: ends[name] for name in run_ups}
@@ -185,58 +190,51 @@ class Motion:
             leg = dict(targets)
             for name, target in targets.items():
                 axis, here = self._settings[name], self.angles[name]
-                if axis.wraps:
-                    if abs(target - here) > LONGEST_LEG_DEG:
-                        stride = math.copysign(LONGEST_LEG_DEG, target - here)
-                        leg[name] = float(axis.on_step(here + stride))
-                    self._turns.note(name, leg[name])
-            self._start(leg)
+                if axis.wraps and abs(target - here) > LONGEST_LEG_DEG:
+                    stride = math.copysign(LONGEST_LEG_DEG, target - here)
+                    leg[name] = float(axis.on_step(here + stride))
+            self._controllers.start(leg)
             self._wait(leg)
             if leg == targets:
                 return
 
-    def _start(self, targets: Angles) -> None:
-        for positioner, names in self._positioners:
-            own = {}
-            for name in names:
-                if name in targets:
-                    axis = self._settings[name]
-                    angle = axis.to_controller(targets[name])
-                    own[name] = angle % 360 if axis.wraps else angle
-            if own:
-                positioner.start_move(own)
-
     def _wait(self, targets: Angles) -> None:
         start, began = self.angles, self._clock.now()
-        if not self._read() and not self._short_of(targets):
+        if not self._controllers.read() and not self._short_of(targets):
             return
         expected = max(
             self._settings[name].run_time(abs(target - start[name]))
             for name, target in targets.items()
         )
         allowed = _DEADLINE_FACTOR * expected + _DEADLINE_MARGIN_S
-        nearest, progressed = math.inf, began
+        # Each controller is watched apart. Its axes are not: some move them one after another.
+        watches = [
+            _Approach({name: targets[name] for name in names if name in targets}, began)
+            for _, names in self._controllers.positioners
+        ]
         while True:
-            now = self._clock.now()
-            left = sum(abs(target - self.angles[name]) for name, target in targets.items())
-            if left < nearest - _LEAST_PROGRESS_DEG:
-                nearest, progressed = left, now
-            if now - progressed > self._mount.stall_time:
-                raise self._failure(targets, f"has come no nearer for {self._mount.stall_time:g} s")
+            now, short = self._clock.now(), self._short_of(targets)
+            idle_s = {watch: watch.idle_s(self.angles, now) for watch in watches}
+            waiting = [watch for watch in watches if any(name in watch.targets for name in short)]
+            for watch in waiting or [min(watches, key=idle_s.__getitem__)]:
+                if idle_s[watch] > self._mount.stall_time:
+                    why = f"has come no nearer for {self._mount.stall_time:g} s"
+                    raise self._failure(watch.targets or targets, why)
             if now - began > allowed:
                 raise self._failure(targets, f"the move has taken over {allowed:.0f} s")
             # Wake just as the move should end, and then ever less often.
             early = began + expected - now
             pause = early + 1e-6 if early > 0 else max(_QUICK_POLL_S, -early / 4)
             self._clock.sleep(min(pause, _SLOW_POLL_S))
-            if not self._read() and not self._short_of(targets):
+            if not self._controllers.read() and not self._short_of(targets):
                 return
 
     def _short_of(self, targets: Angles) -> list[Axis]:
         return [
             name
             for name, target in targets.items()
-            if abs(self.angles[name] - target) > self._settings[name].tolerance
+            if abs(self._settings[name].way(self.angles[name], target))
+            > self._settings[name].tolerance
         ]
 
     def _failure(self, targets: Angles, why: str) -> MotionError:
@@ -247,20 +245,3 @@ class Motion:
             f"{name} stalled at {here:.1f}°, {abs(target - here):.1f}° from its target of "
             f"{target:.1f}°, and {why}."
         )
-
-    def _read(self) -> bool:
-        """Update `angles`, and say whether anything moves."""
-        angles, moving = {}, False
-        for positioner, names in self._positioners:
-            status = positioner.status()
-            moving = moving or status.moving
-            for name in names:
-                axis, reading = self._settings[name], status.angles.get(name, math.nan)
-                if not abs(reading) < _LARGEST_READING_DEG:
-                    raise BadReadingError(f"The positioner gave {reading} as the {name} angle.")
-                angles[name] = axis.from_controller(reading) + 0.0
-                if axis.wraps:
-                    middle = 0.0 if axis.continuous else sum(axis.limits) / 2
-                    angles[name] = self._turns.unwrap(name, angles[name], middle)
-        self.angles = angles
-        return moving

@@ -1,6 +1,7 @@
 """The bench file's [mount] table: which axes there are, and how each may move."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -88,6 +89,12 @@ class AxisSettings(Settings):
         nearest = self.from_controller(np.round(self.to_controller(angle) / step) * step)
         return nearest + step * (nearest < low - SLACK_DEG) - step * (nearest > high + SLACK_DEG)
 
+    def run_up(self, target: float) -> float:
+        """Where the last, upward move to this target starts."""
+        step = self.resolution
+        distance = math.ceil(self.backlash / step) * step if step else self.backlash
+        return float(self.on_step(max(target - distance, self.limits[0])))
+
     def way(self, start: Any, target: Any) -> Any:
         """The signed angle through which it turns."""
         return (target - start + 180) % 360 - 180 if self.continuous else target - start
@@ -126,7 +133,16 @@ class MountSettings(Settings):
         settings: AxisSettings = getattr(self, name)
         return settings
 
-    def move_time(self, start: dict[Axis, Any], target: dict[Axis, Any]) -> Floats:
+    @property
+    def probe_angles(self) -> tuple[float, ...]:
+        """Horizontal and vertical, within a rotating probe's reach. Empty if there is no pair."""
+        low, high = self.probe.reach
+        for pair in ((0.0, 90.0), (0.0, -90.0), (180.0, 90.0), (180.0, 270.0)):
+            if low - SLACK_DEG <= min(pair) and max(pair) <= high + SLACK_DEG:
+                return pair
+        return ()
+
+    def move_time(self, start: Mapping[Axis, Any], target: Mapping[Axis, Any]) -> Floats:
         """Seconds for each move and its settling. The axes move at once."""
         there: Any = 0.0
         back: Any = 0.0

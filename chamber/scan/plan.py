@@ -153,7 +153,8 @@ def _short_range(scan: Scan, bench: BenchSettings) -> list[Notice]:
     if distance < far.max():
         message = (
             f"The probe is {distance:g} m away, and at {format_frequency(ends[far.argmax()])} "
-            f"this antenna's far field begins at {far.max():.3g} m. Expect low gain and filled nulls."
+            f"this antenna's far field begins at {far.max():.3g} m. "
+            "Expect low gain and filled nulls."
         )
         warnings.append(Notice(code="near-field", message=message))
     swing_db = 20 * math.log10(1 + antenna.offset / distance)

@@ -9,7 +9,7 @@ from chamber.arrays import Bools, Floats, Ints
 from chamber.drivers import Axis
 from chamber.errors import InputError
 from chamber.scan.bench import BenchSettings
-from chamber.scan.geometry import Aim, aims, into_reach, probe_angles
+from chamber.scan.geometry import Aim, aims, into_reach
 from chamber.scan.lines import coarse_to_fine, exact_lines, strips, swept_from
 from chamber.scan.mount import MOUNT_AXES, MountSettings
 from chamber.scan.sampling import Sampling
@@ -149,12 +149,7 @@ def _visits(order: list[int], bench: BenchSettings) -> list[tuple[int, float]]:
         return [(line, probe) for probe in (0.0, 90.0) for line in order]
     if bench.probe.polarisation != "rotating":
         return [(line, 0.0) for line in order]
-    pair = probe_angles(bench.mount)
-    if not pair:
-        raise InputError(
-            "mount.probe: expected min and max to take in horizontal and vertical, such as 0° and "
-            "90°, with room below for any backlash."
-        )
+    pair = bench.mount.probe_angles
     # The probe turns once a line: a quarter turn at every point would take far longer.
     return [(line, probe) for n, line in enumerate(order) for probe in pair[:: -1 if n % 2 else 1]]
 
@@ -178,6 +173,8 @@ def _check_reach(reachable: Bools, theta: Floats, phi: Floats, mount: MountSetti
         for name in MOUNT_AXES[mount.kind]
         if not mount.axis(name).continuous
     )
+    if any(mount.axis(name).backlash for name in MOUNT_AXES[mount.kind]):
+        limits += ", leaving room for backlash"
     below = theta[theta < theta[first]]
     advice = (
         f"Set theta_max = {np.ceil(below[-1] * 1e3) / 1e3:g} in [plan]" if len(below) > 1 else ""

@@ -43,7 +43,8 @@ def choose_sampling(scan: Scan, bench: BenchSettings) -> Sampling:
             cause = f"plan.step = {plan.step:g}" if plan.step else f"antenna.radius: {antenna}"
             raise InputError(
                 f"{cause} needs {size:,} points on the {plan.grid} grid, and the limit is "
-                f"{MAX_POINTS:,}. Check the units (a bare length is in metres), or take fewer points."
+                f"{MAX_POINTS:,}. Check the units (a bare length is in metres), "
+                "or take fewer points."
             )
 
     if plan.grid == "compact":

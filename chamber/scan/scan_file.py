@@ -1,7 +1,8 @@
 """The scan file: what to measure."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -34,20 +35,19 @@ def _radio(frequency_hz: float) -> float:
     return frequency_hz
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _short_enough(value: Any) -> Any:
-    values = value.tolist() if isinstance(value, np.ndarray) else _listed(value)
-    if len(values) > MAX_FREQUENCIES:  # type: ignore[arg-type]
+def _short_list(value: object) -> Sequence[object]:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    values = value if isinstance(value, list | tuple) else [value]
+    if len(values) > MAX_FREQUENCIES:
         raise ValueError(f"expected at most {MAX_FREQUENCIES:,} frequencies")
     return values
 
 
+Phi = Annotated[Angle, Field(ge=-360, le=360)]
 RadioFrequency = Annotated[Frequency, AfterValidator(_radio)]
 FrequencyList = Annotated[
-    tuple[RadioFrequency, ...], Field(min_length=1), BeforeValidator(_short_enough)
+    tuple[RadioFrequency, ...], Field(min_length=1), BeforeValidator(_short_list)
 ]
 
 
@@ -109,14 +109,7 @@ class PlanSettings(Settings):
     points: Count | None = Field(None, ge=3, le=MAX_POINTS)
     """For the equi-area grid: its regions, instead of the criterion's."""
     order: Order = "coarse-to-fine"
-    cuts: (
-        Annotated[
-            tuple[Annotated[Angle, Field(ge=-360, le=360)], ...],
-            Field(min_length=1, max_length=360),
-            BeforeValidator(_listed),
-        ]
-        | None
-    ) = None
+    cuts: tuple[Phi, ...] | None = Field(None, min_length=1, max_length=360)
     """Measure only the great circles through the poles at these values of phi."""
     theta_max: Angle = Field(180.0, gt=0, le=180)
     """Leave out the cap beyond this theta, where the mount is in the way."""

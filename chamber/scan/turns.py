@@ -7,6 +7,7 @@ from pathlib import Path
 from chamber.drivers import Axis, MotionError
 from chamber.errors import InputError, StorageError
 from chamber.formats.output import whole_file
+from chamber.scan.mount import AxisSettings
 
 # The saved angle is always within a leg of the true one, so with legs under half a turn the count
 # can be recovered wherever a move was cut off.
@@ -19,18 +20,20 @@ class TurnCounter:
         self._file = file
         self._saved: dict[str, float] | None = None
 
-    def unwrap(self, name: Axis, angle: float, middle: float) -> float:
-        """The angle with its whole turns. With no record, the one nearest to `middle`."""
-        near = self._record().get(name, middle)
+    def unwrap(self, name: Axis, angle: float, axis: AxisSettings) -> float:
+        """The angle with its whole turns. With no record, the least wound within the limits."""
+        low, high = axis.limits
+        lowest = max(low - axis.tolerance, min(-180.0, high + axis.tolerance - 360))
+        near = self._record().get(name, lowest + 180)
         return angle + 360 * round((near - angle) / 360)
 
     def note(self, name: Axis, angle: float) -> None:
         """Call it before the axis sets off for this angle."""
         record = self._record()
         if abs(record.get(name, math.inf) - angle) > _SAVE_EVERY_DEG:
-            self.reset({**record, name: angle})
+            self._save({**record, name: angle})
 
-    def reset(self, angles: dict[str, float]) -> None:
+    def _save(self, angles: dict[str, float]) -> None:
         if self._file:
             try:
                 with whole_file(self._file, overwrite=True) as temporary:
