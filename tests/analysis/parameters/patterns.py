@@ -1,15 +1,14 @@
 """Antennas whose figures are known exactly. Each is its far field at unit vectors; λ is 1 m."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from chamber.analysis.analyze import AnalysisOptions, analyze
 from chamber.analysis.parameters.cuts import Cutter
 from chamber.analysis.pattern import Pattern
 from chamber.sphere.grid import RingGrid
 from chamber.sphere.grids import equi_angle
+from tests.sphere.antennas import FREQUENCY_HZ, direction, power_pattern, tilt
 
-ONE_METRE_HZ = 299_792_458.0
 X, Y, Z = np.eye(3)
 
 
@@ -51,27 +50,23 @@ def collinear(count, tilt_deg):
 
 def turned(antenna, theta_deg, phi_deg, roll_deg=0):
     """Rolled about its z axis, which is then pointed to (theta, phi)."""
-    turn = Rotation.from_euler("ZYZ", [phi_deg, theta_deg, roll_deg], degrees=True).as_matrix()
+    turn = tilt(theta_deg, phi_deg, roll_deg).as_matrix()
     return lambda r: antenna(r @ turn) @ turn.T
 
 
 def sampled(antenna, grid=None, phase=True, **more):
     grid = grid or equi_angle(36)
     theta, phi = grid.point_theta, grid.point_phi
-    sin, cos = np.sin(theta), np.cos(theta)
-    field = antenna(np.column_stack([sin * np.cos(phi), sin * np.sin(phi), cos]))
-    theta_hat = np.column_stack([cos * np.cos(phi), cos * np.sin(phi), -sin])
-    phi_hat = np.column_stack([-np.sin(phi), np.cos(phi), 0 * phi])
-    values = np.column_stack([(field * theta_hat).sum(axis=1), (field * phi_hat).sum(axis=1)])
+    field = antenna(direction(theta, phi))
+    hats = direction(theta + np.pi / 2, phi), direction(0 * theta + np.pi / 2, phi + np.pi / 2)
+    values = np.column_stack([(field * hat).sum(axis=1) for hat in hats])
     values = values if phase else np.abs(values) ** 2
-    return Pattern(grid, np.array([ONE_METRE_HZ]), values[None], **more)
+    return Pattern(grid, np.array([FREQUENCY_HZ]), values[None], **more)
 
 
 def of_power(intensity, grid=None, **more):
     """From U(theta), with no polarisation."""
-    grid = grid or equi_angle(36)
-    values = intensity(grid.point_theta)[None, :, None]
-    return Pattern(grid, np.array([ONE_METRE_HZ]), values, components="total", **more)
+    return power_pattern(lambda theta, _: intensity(theta), grid or equi_angle(36), **more)
 
 
 def two_cuts(step_deg=2):

@@ -7,7 +7,8 @@ from chamber.analysis.analyze import analyze
 from chamber.analysis.parameters.figures import Estimates
 from chamber.sphere.grid import RingGrid
 from tests.analysis.parameters import patterns
-from tests.analysis.parameters.patterns import X, db, of_power, parameters_of, sampled, turned
+from tests.analysis.parameters.patterns import db, of_power, parameters_of, sampled, turned
+from tests.sphere import antennas
 
 
 def cosine_beam(theta):
@@ -28,12 +29,7 @@ def test_two_cuts_give_estimates_and_no_directivity():
 
 
 def test_four_half_planes_overstate_the_power_of_dichs_array_by_74_percent():
-    def dich(r):
-        factor = patterns.line_factor(15, r[:, 0]) * patterns.line_factor(15, r[:, 1])
-        behind = 1j * np.exp(-0.5j * np.pi * r[:, 2])
-        return patterns.short_dipole(X)(r) * (factor * (1 + behind))[:, None]
-
-    found = parameters_of(sampled(dich, patterns.two_cuts(1))).estimates
+    found = parameters_of(antennas.sampled(antennas.DichArray(), patterns.two_cuts(1))).estimates
     assert 696.18247 / 10 ** (found.four_half_planes_dbi / 10) == pytest.approx(1.743, abs=5e-4)
 
 
