@@ -157,14 +157,16 @@ def parse_bench(data: object, folder: Path | None = None, source: str = "bench")
     """The bench, with every driver's own settings checked."""
     bench = validate(BenchSettings, data, source, folder)
     bench._source, bench._folder = source, folder
-    # A real mount must never be driven with a simulated receiver just because a table is missing.
-    for given, other in (("positioner", "receiver"), ("receiver", "positioner")):
-        tables = bench.positioner if given == "positioner" else (bench.receiver,)
-        if other not in bench.model_fields_set and any(t.driver.lower() != "sim" for t in tables):
-            raise InputError(f"{source}: [{other}] is missing. Add it, with its driver.")
     bench.positioner_drivers()
     bench.receiver_driver()
     bench.simulator_settings()
+    # A real mount must never be driven with a simulated receiver just because a table is missing.
+    for given, other in (("positioner", "receiver"), ("receiver", "positioner")):
+        tables = bench.positioner if given == "positioner" else (bench.receiver,)
+        if other not in bench.model_fields_set and any(
+            t.driver.strip().lower() != "sim" for t in tables
+        ):
+            raise InputError(f"{source}: [{other}] is missing. Add it, with its driver.")
     return bench
 
 

@@ -30,6 +30,7 @@ class Controllers:
         self._settings = {name: mount.axis(name) for name in self.axes}
         self._turns = TurnCounter(state_file)
         self.angles: Angles = {}
+        self.talking_to: Positioner | None = None
 
     def start(self, targets: Angles) -> None:
         for name, target in targets.items():
@@ -43,12 +44,14 @@ class Controllers:
                     angle = axis.to_controller(targets[name])
                     own[name] = angle % 360 if axis.wraps else angle
             if own:
+                self.talking_to = positioner
                 positioner.start_move(own)
 
     def read(self) -> bool:
         """Update `angles`, and say whether anything moves."""
         angles, moving = {}, False
         for positioner, names in self.positioners:
+            self.talking_to = positioner
             status = positioner.status()
             moving = moving or status.moving
             for name in names:
@@ -61,15 +64,19 @@ class Controllers:
         self.angles = angles
         return moving
 
-    def stop(self) -> None:
+    def stop(self) -> list[Positioner]:
+        deaf = []
         for positioner, names in self.positioners:
             try:
                 positioner.stop()
             except (Exception, Stopped) as error:
                 log.warning("could not stop %s: %s", " and ".join(names), error)
+                deaf.append(positioner)
+        return deaf
 
     def own_limits(self, name: Axis) -> tuple[float, float] | None:
         positioner = next(one for one, names in self.positioners if name in names)
+        self.talking_to = positioner
         return positioner.limits().get(name) if isinstance(positioner, KnowsLimits) else None
 
     def require(self, names: Iterable[Axis]) -> None:

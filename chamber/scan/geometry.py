@@ -41,7 +41,10 @@ def aims(mount: MountSettings, theta: Floats, phi: Floats) -> tuple[Aim, Aim]:
     """The two ways to each direction: plainly, and with the upper axis turned over."""
     if mount.kind == "elevation-over-azimuth":
         azimuth, elevation, basis = _azimuth_elevation(theta, phi)
-        over = {"azimuth": _signed(180 - azimuth), "elevation": _signed(elevation + 180)}
+        over: dict[Axis, Floats] = {
+            "azimuth": _signed(180 - azimuth),
+            "elevation": _signed(elevation + 180),
+        }
         return (
             _within_limits(mount, {"azimuth": azimuth, "elevation": elevation}, basis),
             _within_limits(mount, over, (basis + 180) % 360),

@@ -11,37 +11,14 @@ from chamber.drivers import (
     Homing,
     InstrumentError,
     LinkError,
-    MotionError,
     Positioner,
 )
 from chamber.errors import InputError
 from chamber.scan.controllers import Angles, Controllers
 from chamber.scan.mount import SLACK_DEG, MountSettings
+from chamber.scan.move_watcher import MoveWatcher
 from chamber.scan.route import Route
 from chamber.scan.turns import LONGEST_LEG_DEG
-
-_SLOW_POLL_S = 0.2
-_QUICK_POLL_S = 0.01
-# The stated speed may be far out, and the stall check is what stops a stuck axis quickly.
-_DEADLINE_FACTOR = 20
-_DEADLINE_MARGIN_S = 30.0
-_HOMING_DEADLINE_S = 600.0
-_LEAST_PROGRESS_DEG = 1e-3
-
-
-class _Approach:
-    """Follows one controller's axes towards their targets."""
-
-    def __init__(self, targets: Angles, began: float) -> None:
-        self.targets = targets
-        self._nearest, self._progressed = math.inf, began
-
-    def idle_s(self, angles: Angles, now: float) -> float:
-        """How long it is since they last came nearer."""
-        left = sum(abs(target - angles[name]) for name, target in self.targets.items())
-        if left < self._nearest - _LEAST_PROGRESS_DEG:
-            self._nearest, self._progressed = left, now
-        return now - self._progressed
 
 
 class Motion:
@@ -57,6 +34,7 @@ class Motion:
         self._mount = mount
         self._clock = clock
         self._controllers = Controllers(mount, positioners, state_file)
+        self._watcher = MoveWatcher(mount, self._controllers, clock)
         self.axes = self._controllers.axes
         self._settings = {name: mount.axis(name) for name in self.axes}
         self._needs_start = any(
@@ -70,6 +48,15 @@ class Motion:
     def angles(self) -> Angles:
         """The last known position. It is replaced whole, so any thread may read it."""
         return self._controllers.angles
+
+    @property
+    def talking_to(self) -> Positioner | None:
+        """The controller last called, and so the one to reconnect after a LinkError."""
+        return self._controllers.talking_to
+
+    @talking_to.setter
+    def talking_to(self, positioner: Positioner) -> None:
+        self._controllers.talking_to = positioner
 
     def position(self) -> Angles:
         self._controllers.read()
@@ -86,7 +73,7 @@ class Motion:
             if changed:
                 self._travel(changed, resting)
             # Someone may have used the hand pad since an unchanged axis was last sent.
-            if strayed := self._short_of(
+            if strayed := self._watcher.short_of(
                 {name: targets[name] for name in targets.keys() - changed}
             ):
                 self._travel({name: targets[name] for name in strayed}, {})
@@ -113,14 +100,15 @@ class Motion:
                 self.move_to(wound)
             self._resting_at = {}
             with self._halting_on_fault():
+                self.talking_to = positioner
                 positioner.start_homing()
-                self._await_homing(positioner)
+                self._watcher.await_homing(positioner)
         return self.move_to(others)
 
-    def halt(self) -> None:
-        """Stop every axis. It never raises, and one controller's failure spares no other."""
+    def halt(self) -> list[Positioner]:
+        """Stop every axis, and return the controllers that could not be told. It never raises."""
         self._resting_at = {}
-        self._controllers.stop()
+        return self._controllers.stop()
 
     def check_limits(self, route: Route) -> None:
         """Refuse a route that the bench file's limits or a controller's own do not allow."""
@@ -163,14 +151,6 @@ class Motion:
             self.halt()
             raise
 
-    def _await_homing(self, positioner: Positioner) -> None:
-        # Some controllers report no angles while they home, so a stall cannot be seen.
-        deadline = self._clock.now() + _HOMING_DEADLINE_S
-        while positioner.status().moving:
-            if self._clock.now() > deadline:
-                raise MotionError(f"Homing did not end in {_HOMING_DEADLINE_S:g} s.")
-            self._clock.sleep(_SLOW_POLL_S)
-
     def _travel(self, targets: Angles, resting: Angles) -> None:
         ends, run_ups = {}, {}
         for name, target in targets.items():
@@ -194,54 +174,6 @@ class Motion:
                     stride = math.copysign(LONGEST_LEG_DEG, target - here)
                     leg[name] = float(axis.on_step(here + stride))
             self._controllers.start(leg)
-            self._wait(leg)
+            self._watcher.await_arrival(leg)
             if leg == targets:
                 return
-
-    def _wait(self, targets: Angles) -> None:
-        start, began = self.angles, self._clock.now()
-        if not self._controllers.read() and not self._short_of(targets):
-            return
-        expected = max(
-            self._settings[name].run_time(abs(target - start[name]))
-            for name, target in targets.items()
-        )
-        allowed = _DEADLINE_FACTOR * expected + _DEADLINE_MARGIN_S
-        # Each controller is watched apart. Its axes are not: some move them one after another.
-        watches = [
-            _Approach({name: targets[name] for name in names if name in targets}, began)
-            for _, names in self._controllers.positioners
-        ]
-        while True:
-            now, short = self._clock.now(), self._short_of(targets)
-            idle_s = {watch: watch.idle_s(self.angles, now) for watch in watches}
-            waiting = [watch for watch in watches if any(name in watch.targets for name in short)]
-            for watch in waiting or [min(watches, key=idle_s.__getitem__)]:
-                if idle_s[watch] > self._mount.stall_time:
-                    why = f"has come no nearer for {self._mount.stall_time:g} s"
-                    raise self._failure(watch.targets or targets, why)
-            if now - began > allowed:
-                raise self._failure(targets, f"the move has taken over {allowed:.0f} s")
-            # Wake just as the move should end, and then ever less often.
-            early = began + expected - now
-            pause = early + 1e-6 if early > 0 else max(_QUICK_POLL_S, -early / 4)
-            self._clock.sleep(min(pause, _SLOW_POLL_S))
-            if not self._controllers.read() and not self._short_of(targets):
-                return
-
-    def _short_of(self, targets: Angles) -> list[Axis]:
-        return [
-            name
-            for name, target in targets.items()
-            if abs(self._settings[name].way(self.angles[name], target))
-            > self._settings[name].tolerance
-        ]
-
-    def _failure(self, targets: Angles, why: str) -> MotionError:
-        names = self._short_of(targets) or targets
-        name = max(names, key=lambda name: abs(self.angles[name] - targets[name]))
-        here, target = self.angles[name], targets[name]
-        return MotionError(
-            f"{name} stalled at {here:.1f}°, {abs(target - here):.1f}° from its target of "
-            f"{target:.1f}°, and {why}."
-        )

@@ -126,7 +126,7 @@ def _travel(
 
     exact = {name: angles[steps] for name, angles in layout.aim.angles.items()}
     basis = layout.aim.basis_deg[steps] + probe
-    for step in np.flatnonzero(layout.free_roll[steps]):
+    for step in np.flatnonzero(layout.free_roll[steps]).tolist():
         before = exact["roll"][step - 1] if step else start["roll"]
         basis[step] += _roll_pole_towards(before, exact["roll"], step, mount)
     if "probe" in start:

@@ -149,5 +149,5 @@ def _partial(cuts: list[float], plan: PlanSettings, bench: BenchSettings) -> lis
         warnings.append(Notice(code="partial-sphere", message=message))
     if bench.probe.polarisation == "single":
         message = "Only one polarisation is measured, so the results leave out the other's power."
-        warnings.append(Notice(code="single-polarisation", message=message))
+        warnings.append(Notice(code="one-polarisation", message=message))
     return warnings

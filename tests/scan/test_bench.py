@@ -52,7 +52,7 @@ def test_a_path_is_relative_to_the_bench_file(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('[receiver]\ndriver = "simm"', "[positioner] is missing"),
+        ('[positioner]\ndriver = "manual"', "[receiver] is missing"),
         (
             'receiver.driver = "simm"\npositioner.driver = "sim"',
             "no such driver. Did you mean sim?",

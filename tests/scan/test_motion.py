@@ -135,8 +135,16 @@ def test_halt_reaches_every_controller_when_one_is_unplugged():
     mount = SimulatedMount(positioner=TWO_CONTROLLERS)
     mount.positioners[1].start_move({"roll": 90})
     mount.positioners[0].close()
-    mount.motion.halt()
+    assert mount.motion.halt() == [mount.positioners[0]]
     assert not mount.range.axes["roll"].moving
+
+
+def test_a_dropped_link_is_traced_to_its_controller():
+    mount = SimulatedMount(positioner=TWO_CONTROLLERS)
+    mount.positioners[0].close()
+    with pytest.raises(LinkError):
+        mount.motion.move_to({"azimuth": 10, "roll": 10})
+    assert mount.motion.talking_to is mount.positioners[0]
 
 
 def test_the_controllers_own_limits_are_checked_in_the_mounts_angles():
