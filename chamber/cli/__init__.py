@@ -16,6 +16,9 @@ MODULES = [
     "plan",
     "measure",
     "runs",
+    "serve",
+    "queue",
+    "jog",
     "simulate",
 ]
 

@@ -4,14 +4,14 @@ import hashlib
 import hmac
 import re
 from collections.abc import Iterable
-from urllib.parse import urlencode
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from chamber.service.messages import API, Problem
+from chamber.service.address import API, SIGN_IN
+from chamber.service.problem import Problem
 
 LARGEST_REQUEST_BYTES = 2 * 2**20
 LARGEST_UPLOAD_BYTES = 64 * 2**20
@@ -20,7 +20,6 @@ UPLOADS = "/uploads/"
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^\s:/@\[\]]+))(?::\d{1,5})?")
-_SIGN_IN = "/sign-in"
 _COOKIE_LIFE_S = 30 * 86400
 _SAFE_HEADERS = {
     b"content-security-policy": (
@@ -35,10 +34,6 @@ _SAFE_HEADERS = {
 }
 # Not a redirect: a browser withholds a strict cookie all along a chain begun on another site.
 _SIGNED_IN = '<!doctype html><meta http-equiv="refresh" content="0; url=/"><title>Chamber</title>'
-
-
-def sign_in_link(url: str, token: str) -> str:
-    return f"{url}{_SIGN_IN}?{urlencode({'token': token})}"
 
 
 class Access:
@@ -58,7 +53,7 @@ class Access:
         answer = self._app
         try:
             self._check_host(request)
-            if scope["path"] == _SIGN_IN:
+            if scope["path"] == SIGN_IN:
                 answer = self._sign_in(request)
             else:
                 self._check_site(request)

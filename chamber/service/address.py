@@ -6,11 +6,15 @@ import secrets
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urlencode
 
 from pydantic import BaseModel, ValidationError
 
 from chamber.errors import InputError, StorageError
 from chamber.text import decode
+
+API = "/api/v1"
+SIGN_IN = "/sign-in"
 
 _ADDRESS_FILE = "daemon.json"
 _TOKEN_FILE = "token"
@@ -22,6 +26,10 @@ class Address(BaseModel):
     instance: str
     """New at each start. Health repeats it, so whatever else takes the port is not mistaken."""
     pid: int
+
+
+def sign_in_link(url: str, token: str) -> str:
+    return f"{url}{SIGN_IN}?{urlencode({'token': token})}"
 
 
 def read_address(home: Path) -> Address | None:

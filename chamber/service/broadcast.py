@@ -7,6 +7,12 @@ is slow or has vanished holds nothing up: it finds that the oldest items have go
 import threading
 from collections import deque
 
+from pydantic import BaseModel
+
+
+def server_sent(event: str, content: BaseModel) -> bytes:
+    return f"event: {event}\ndata: {content.model_dump_json()}\n\n".encode()
+
 
 class Broadcast:
     def __init__(self, capacity_bytes: int = 4 * 2**20) -> None:
@@ -14,18 +20,18 @@ class Broadcast:
         self._lock = threading.Lock()
         self._items: deque[tuple[int, bytes]] = deque()
         self._size = 0
-        self._serial = 0
+        self.newest = 0
         self.start = 0
         """The serial number from which a new reader reads."""
 
     def begin_series(self) -> None:
         """What was published before now is of no interest to new readers."""
-        self.start = self._serial
+        self.start = self.newest
 
     def publish(self, item: bytes) -> None:
         with self._lock:
-            self._serial += 1
-            self._items.append((self._serial, item))
+            self.newest += 1
+            self._items.append((self.newest, item))
             self._size += len(item)
             while self._size > self._capacity and len(self._items) > 1:
                 self._size -= len(self._items.popleft()[1])
@@ -33,6 +39,6 @@ class Broadcast:
     def after(self, serial: int) -> tuple[int, bytes] | None:
         """The oldest item still kept that is newer than `serial`, with its own serial number."""
         with self._lock:
-            if serial >= self._serial:
+            if serial >= self.newest:
                 return None
             return self._items[max(serial + 1 - self._items[0][0], 0)]

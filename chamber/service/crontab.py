@@ -93,7 +93,7 @@ class Crontab:
         return min(starts)
 
     def _moments(self, wall: datetime) -> list[datetime]:
-        """As in cron, a fixed time fires once whatever the clock does, and a wildcard follows it."""
+        """As in cron, a fixed time fires once whatever the clock does. A wildcard follows it."""
         if self._at_fixed_times:
             return [first_reached(wall, self._zone)]
         return occurrences(wall, self._zone)

@@ -5,49 +5,12 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from chamber import errors
 from chamber.analysis.calibration import Calibration
-from chamber.errors import ChamberError
-
-API = "/api/v1"
-
-# Each kind of error comes before the kinds that it is a case of.
-_KINDS: dict[str, tuple[type[ChamberError], int]] = {
-    "not-found": (errors.NotFoundError, 404),
-    "wrong-state": (errors.StateError, 409),
-    "bad-input": (errors.InputError, 422),
-    "busy": (errors.BenchBusyError, 409),
-    "storage": (errors.StorageError, 507),
-    "failed": (ChamberError, 500),
-}
-_REFUSALS = {401: "not-signed-in", 403: "forbidden", 404: "not-found"}
+from chamber.service.problem import Problem
 
 
 class Message(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Problem(Message):
-    """The body of every response that is not a success."""
-
-    code: str
-    """bad-input, not-found, wrong-state, busy, storage, failed, not-signed-in or forbidden."""
-    message: str
-
-    @classmethod
-    def for_error(cls, error: ChamberError) -> "Problem":
-        code = next(code for code, (kind, _) in _KINDS.items() if isinstance(error, kind))
-        return cls(code=code, message=str(error))
-
-    @classmethod
-    def for_status(cls, http_status: int, message: str) -> "Problem":
-        return cls(code=_REFUSALS.get(http_status, "bad-input"), message=message)
-
-    def http_status(self) -> int:
-        return _KINDS[self.code][1]
-
-    def error(self) -> ChamberError:
-        return _KINDS.get(self.code, _KINDS["failed"])[0](self.message)
 
 
 class Health(Message):
@@ -130,7 +93,6 @@ class Status(Message):
     run: int | None
     """The run that is being measured."""
     task: int | None
-    """The present task, or else the last."""
     progress: RunProgress | None
     angles: dict[str, float]
     """Where the axes were last seen, in degrees. Empty until the bench has been used."""
@@ -140,8 +102,12 @@ class Status(Message):
     problem: str | None
     """What is wrong with chamber.toml."""
 
+    def has(self, run: int) -> bool:
+        """Whether the run is being measured or is waiting."""
+        return self.run == run or any(job.run == run for job in self.queue)
+
 
 class FileFormat(Message):
     name: str
-    summary: str
+    title: str
     extension: str

@@ -1,0 +1,124 @@
+"""Turns requests for a scan, now, later or again and again, into runs in the queue."""
+
+import logging
+from datetime import timedelta
+
+from chamber.errors import InputError
+from chamber.service.crontab import Crontab
+from chamber.service.messages import Job, Schedule
+from chamber.service.queue import JobQueue, too_late
+from chamber.service.requests import ScheduleRequest, Submission, Timing
+from chamber.service.wall_clock import Window, parse_start, time_zone
+from chamber.store.schedules import Entry, Hold, ScheduleRows, StoredSchedule
+from chamber.store.status import Status
+from chamber.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+
+class Timetable:
+    def __init__(self, workspace: Workspace, queue: JobQueue) -> None:
+        self._workspace = workspace
+        self.queue = queue
+        self._rows = ScheduleRows(workspace.store)
+
+    def submit(self, request: Submission) -> Job:
+        timezone = _checked_zone(request, needed=request.at is not None)
+        now = self.queue.now()
+        start = None if request.at is None else parse_start(request.at, now, time_zone(timezone))
+        self.queue.check_room()
+        run = self._workspace.enqueue(request.scan)
+        attended = request.attended and start is None and request.window is None
+        log.info("run %d (%r) is queued", run, request.scan.name)
+        return self.queue.add(Entry(run, timezone, now, start, request.window, attended=attended))
+
+    def add_schedule(self, request: ScheduleRequest) -> Schedule:
+        timezone = _checked_zone(request, needed=True)
+        crontab = Crontab(request.cron, time_zone(timezone))
+        self._workspace.check(request.scan)
+        stored = self._rows.add(
+            scan=request.scan.model_dump(mode="json"),
+            cron=" ".join(request.cron.split()),
+            window=request.window,
+            timezone=timezone,
+            next_start=crontab.next_start(self.queue.now()),
+            created_at=self.queue.now(),
+        )
+        log.info("schedule %d (%r) is added", stored.id, request.scan.name)
+        return self._describe(stored)
+
+    def remove_schedule(self, schedule: int) -> None:
+        self._rows.remove(schedule)
+        log.info("schedule %d is removed", schedule)
+
+    def schedules(self) -> list[Schedule]:
+        return [self._describe(stored) for stored in self._rows.all()]
+
+    def release_if_nothing_is_held(self, hold: Hold) -> None:
+        with self.queue.lock:
+            jobs_held = any(job.held for job in self.queue.jobs())
+            if not jobs_held and not any(schedule.held for schedule in self.schedules()):
+                self.queue.release(hold)
+
+    def advance(self, grace: timedelta) -> None:
+        """Act on every start time that has come."""
+        self.queue.admit_due(grace)
+        now = self.queue.now()
+        for stored in self._rows.all(due_by=now):
+            crontab = Crontab(stored.cron, time_zone(stored.timezone))
+            if stored.next_start < now - grace:
+                reason = too_late(stored.next_start, stored.timezone, grace)
+                self._record(stored, "missed", reason)
+            if stored.next_start >= now - grace or crontab.next_start(now - grace) <= now:
+                self._fire(stored)
+            self._rows.advance(stored.id, crontab.next_start(now))
+
+    def _fire(self, stored: StoredSchedule) -> None:
+        """A schedule has one run in the queue at most, so starts never pile up."""
+        for entry in (waiting.entry for waiting in self.queue.waiting):
+            if entry.schedule_id == stored.id:
+                message = f"Schedule {stored.id} came due again before this run had ended."
+                self._workspace.store.runs.add_event(entry.run_id, "start-skipped", message)
+                return
+        try:
+            run = self._workspace.enqueue(stored.scan)
+        except InputError as error:
+            self._record(stored, "failed", str(error))
+            return
+        log.info("run %d is queued by schedule %d", run, stored.id)
+        self.queue.add(
+            Entry(run, stored.timezone, stored.created_at, None, stored.window, stored.id)
+        )
+
+    def _record(self, stored: StoredSchedule, status: Status, reason: str) -> None:
+        """A start that came to nothing is still listed among the runs."""
+        run = self._workspace.store.runs.create(
+            name=stored.scan["name"],
+            notes=stored.scan["notes"],
+            scan=stored.scan,
+            status=status,
+            reason=f"Schedule {stored.id}: {reason}",
+            simulated=False,
+            planned=0,
+        )
+        log.warning("run %d of schedule %d: %s. %s", run, stored.id, status, reason)
+
+    def _describe(self, stored: StoredSchedule) -> Schedule:
+        return Schedule(
+            schedule=stored.id,
+            name=stored.scan["name"],
+            cron=stored.cron,
+            window=stored.window,
+            timezone=stored.timezone,
+            next_start=stored.next_start.astimezone(time_zone(stored.timezone)),
+            held=self.queue.holds(stored.created_at),
+        )
+
+
+def _checked_zone(request: Timing, *, needed: bool) -> str:
+    if not needed and request.window is None and request.timezone is None:
+        return "UTC"
+    zone = time_zone(request.timezone)
+    if request.window is not None:
+        Window.parse(request.window, zone)
+    return zone.key
