@@ -7,10 +7,11 @@ from chamber.analysis.extent import Coverage
 from chamber.analysis.levels import decibels
 from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern
-from chamber.analysis.resolution import Shortfall, is_compact
+from chamber.analysis.resolution import Shortfall
 from chamber.analysis.results import FrequencyResult
 from chamber.analysis.uncertainty import Errors
 from chamber.sphere.criterion import equi_angle_intervals, radius_for
+from chamber.sphere.grids import is_compact
 from chamber.sphere.quadrature import exact_weights
 
 _MOST_NOISE_SHARE = 0.01
@@ -87,27 +88,27 @@ def _extent_message(coverage: Coverage) -> str:
 
 def about_data(errors: Errors, result: FrequencyResult) -> Iterator[Caution]:
     spectrum, frequency_hz = errors.spectrum, result.frequency_hz
+    compact = is_compact(spectrum.coverage.whole)
     if errors.shortfall:
         message = _undersampled_message(errors.shortfall, frequency_hz)
         size = errors.shortfall.modes / (frequency_hz or 1)
         yield Caution("undersampled", size, frequency_hz, message)
-    elif errors.peak.error > _MOST_PEAK_ERROR and is_compact(spectrum.coverage.whole):
-        if errors.peak.method == "sample" and not spectrum.noise_is_certain:
-            message = (
-                "These samples fix the total power, but not the peak between them, which may be "
-                "higher. Scan with peak_search, or on the equi-area grid."
-            )
-            yield Caution("peak-unresolved", errors.peak.error, frequency_hz, message)
+    elif compact and errors.peak_sampling > _MOST_PEAK_ERROR:
+        message = (
+            "These samples fix the total power, but not the peak between them, which may be "
+            "higher. Scan with phase, with peak_search, or on the equi-area grid."
+        )
+        yield Caution("peak-unresolved", errors.peak_sampling, frequency_hz, message)
 
     share = errors.noise_share if result.directivity_dbi is not None else 0
     loud = share > _MOST_NOISE_SHARE or spectrum.noise > _MOST_NOISE_AT_THE_PEAK
-    doubtful = errors.shortfall or is_compact(spectrum.coverage.whole)
-    if loud and (spectrum.noise_is_certain or not doubtful):
-        message = f"The noise is only {-decibels(spectrum.components * spectrum.noise):.0f} dB "
-        message += (
-            f"below the peak, and is {share:.1%} of the total power" if share else "below the peak"
+    if loud and (spectrum.noise_is_certain or not (errors.shortfall or compact)):
+        below_db = -decibels(spectrum.components * spectrum.noise)
+        part = f", and makes up {share:.1%} of the total power" if share else ""
+        message = (
+            f"The noise is only {below_db:.0f} dB below the peak{part}. "
+            "Raise the source's power, narrow the IF bandwidth or average."
         )
-        message += ". Raise the source's power, narrow the IF bandwidth or average."
         yield Caution("noise-floor", spectrum.noise, frequency_hz, message)
 
     drift = max(errors.drift_db / _MOST_DRIFT_DB, errors.phase_drift_deg / _MOST_DRIFT_DEG)

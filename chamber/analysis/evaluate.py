@@ -10,11 +10,12 @@ from chamber.analysis.pattern import Pattern
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
 from chamber.arrays import Floats, Values
+from chamber.sphere.fitting import fit
 from chamber.sphere.grid import RingGrid
 from chamber.sphere.local import LocalInterpolator
 from chamber.sphere.maximum import total_power
 from chamber.sphere.series import Series
-from chamber.sphere.vectors import at_pole, folded, unit_vectors
+from chamber.sphere.vectors import folded, unit_vectors
 
 _FEWEST_POINTS_IN_A_CONICAL_CUT = 9
 _NEGLIGIBLE = 1e-22
@@ -68,12 +69,12 @@ class Evaluator:
         return np.asarray(values * (phase * np.sqrt(self.spectrum.unit))[..., None])
 
     def _shared_out(self, power: Floats, theta: Floats, phi: Floats) -> Values:
-        """The power, divided among the components as the nearest samples divide it."""
-        values = _locally(self._local_values, theta, phi)
-        local = total_power(values)
-        values = np.where(
-            (local > 0)[..., None], values, np.where(power > 0, local + 1, 1)[..., None]
-        )
+        """The power, divided among the components in the proportions that they have there."""
+        if self._powers_series:
+            values = np.maximum(self._powers_series.at(theta, phi), 0)
+        else:
+            values = _locally(self._local_values, theta, phi)
+        values[(total_power(values) == 0) | (power == 0)] = 1
         ratio = (power / total_power(values))[..., None]
         return np.asarray(values * (np.sqrt(ratio) if self.spectrum.has_phase else ratio))
 
@@ -89,6 +90,14 @@ class Evaluator:
             return self._if_faded(spectrum.power) or self._field_series
         return self._field_series or self._if_faded(spectrum.power)
 
+    @cached_property
+    def _powers_series(self) -> Series | None:
+        """Of the theta and phi powers, each by itself."""
+        spectrum, coverage = self.spectrum, self.spectrum.coverage
+        if spectrum.has_phase or spectrum.values.shape[1] == 1 or not self._power_series:
+            return None
+        return fit(coverage.whole, coverage.laid_out(spectrum.values))
+
     def _if_faded(self, tail: Tail | None) -> Series | None:
         if tail and self.spectrum.coverage.complete and self.spectrum.has_faded(tail):
             return tail.series.trimmed(_NEGLIGIBLE)
@@ -100,15 +109,9 @@ class Evaluator:
 
     @cached_property
     def _local_values(self) -> LocalInterpolator:
-        spectrum, grid = self.spectrum, self.spectrum.pattern.grid
-        values = spectrum.values
-        if spectrum.has_phase or values.shape[1] == 1 or grid.rings < 4:
-            return self._interpolator(values)
-        # Two powers at a single pole do not say how they vary round it. The next rings do.
-        single = at_pole(grid.theta) & (grid.counts == 1)
-        return self._interpolator(values, without=single & spectrum.coverage.complete)
+        return self._interpolator(self.spectrum.values)
 
-    def _interpolator(self, values: Values, without: Values | None = None) -> LocalInterpolator:
+    def _interpolator(self, values: Values) -> LocalInterpolator:
         coverage, grid = self.spectrum.coverage, self.spectrum.pattern.grid
         if coverage.extent == "cuts":
             counts = np.bincount(grid.point_ring[coverage.measured], minlength=grid.rings)
@@ -118,8 +121,6 @@ class Evaluator:
         laid = coverage.laid_out(values)
         laid[(coverage.sources < 0) & ~bridged[whole.point_ring]] = np.nan
         kept = whole.theta <= (HORIZON if coverage.mirrored and np.iscomplexobj(laid) else np.inf)
-        if without is not None:
-            kept &= ~np.isin(whole.theta, grid.theta[without])
         rings = RingGrid(whole.theta[kept], whole.counts[kept], whole.offsets[kept])
         return LocalInterpolator(rings, laid[kept[whole.point_ring]], np.ones(rings.rings, bool))
 

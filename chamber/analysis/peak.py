@@ -14,9 +14,9 @@ from chamber.sphere.maximum import STENCIL, Summit, maximum, total_power
 from chamber.sphere.series import Series
 from chamber.sphere.vectors import displaced
 
-# Errors as shares of the peak: one too small to be called ringing, and the most to interpolate with.
+# Errors as shares of the peak: too small to be called ringing, and too large to interpolate.
 _HARMLESS = 1e-3
-_MOST_ERROR = 0.05
+_MOST_ERROR = 0.02
 _PATCH = np.concatenate([STENCIL * 1.7, STENCIL[STENCIL.any(axis=1)] @ [[0.6, 0.4], [-0.4, 0.6]]])
 
 
@@ -44,10 +44,16 @@ class _Interpolant:
         spacing = np.pi / max(series.theta_limit, series.phi_limit)
         patch = displaced(np.array(theta), np.array(phi), spacing * _PATCH)
         values = self.doubtful.at(*patch)
-        if not series.is_field:
-            return self.factor * float(np.abs(values).max())
-        amplitude = self.factor * float(np.sqrt(total_power(values).max()))
-        return amplitude * (2 + amplitude)
+        if series.is_field:
+            amplitude = self.factor * float(np.sqrt(total_power(values).max()))
+            error = amplitude * (2 + amplitude)
+        else:
+            error = self.factor * float(np.abs(values).max())
+        if np.sin(theta) > spacing:
+            return error
+        # A series that is right has one power at a pole, from whichever side it is reached.
+        pole = np.array([np.pi * round(theta / np.pi)])
+        return max(error, float(np.ptp(total_power(series.on_grid(pole, np.arange(7.0))))) / 2)
 
 
 def largest_sample(spectrum: Spectrum) -> Summit:
@@ -74,7 +80,7 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
         np.pi - top.theta if spectrum.pattern.ground_plane and top.theta > HORIZON else top.theta
     )
     inside = spectrum.coverage.complete or np.isfinite(evaluator.power(theta, top.phi))
-    if not inside or (error > _HARMLESS and error > min(rise, _MOST_ERROR)):
+    if not inside or (error > _HARMLESS and error > min(rise / 2, _MOST_ERROR)):
         return Peak(*sample, error + max(rise, 0), "sample")
     if rise < 1e-10:
         return Peak(*sample, error, "interpolated")
@@ -82,8 +88,7 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
 
 
 def _interpolants(tail: Tail) -> list[_Interpolant]:
-    # What lies beyond the grid's limit is about as large as the tail, or less if that is falling.
-    whole = _Interpolant(tail.series, tail.series.scaled(tail.band), 3 * tail.decay**0.5)
+    whole = _Interpolant(tail.series, tail.series.scaled(tail.band), 3 * tail.beyond)
     if tail.share < 1e-12:
         return [whole]
     return [whole, _Interpolant(tail.smoothed, tail.series.scaled(1 - tail.taper), 1.0)]

@@ -21,7 +21,8 @@ from chamber.sphere.vectors import angles, displaced, unit_vectors
 # 4 dB down may yet be the highest.
 _GOOD_ENOUGH = 1.2e-3
 _LIKELY_LOBE = 0.4
-_MOST_SAMPLES = 220
+_MOST_SAMPLES = 500
+_LOBES_TO_LEARN_FROM = 8
 _MOST_MOVES = 8
 _STEPS_BETWEEN_RINGS = 3
 _FINE = np.stack(np.meshgrid(*[np.linspace(-1, 1, 81)] * 2), axis=-1).reshape(-1, 2)
@@ -55,9 +56,12 @@ def best_peak(evaluator: Evaluator) -> Peak:
     top, error = max(search.tops, key=lambda found: found[0].power)
     # A lobe that was not climbed may rise above its sample as much as any that was.
     error = max(error, search.best_unclimbed * search.greatest_rise - top.power)
+    if top.power < (peak.power if search.wanted else _LIKELY_LOBE):
+        return peak
     if top.power < 1:
-        return replace(peak, error=max(error, 1 - top.power)) if not search.wanted else peak
-    return Peak(*top, error, "search")
+        return replace(peak, error=max(error, 1 - top.power))
+    found = Peak(*top, error, "search")
+    return peak if peak.method == "interpolated" and peak.error < error else found
 
 
 def _needs_search(spectrum: Spectrum, peak: Peak) -> bool:
@@ -68,7 +72,7 @@ def _needs_search(spectrum: Spectrum, peak: Peak) -> bool:
 
 class _Search:
     def __init__(self, spectrum: Spectrum) -> None:
-        grid, extra = spectrum.pattern.grid, spectrum.pattern.extra
+        extra = spectrum.pattern.extra
         self._spacing = float(np.median(np.diff(spectrum.coverage.whole.theta)))
         self._directions, self._powers = np.empty((0, 3)), np.empty(0)
         if extra is not None:
@@ -80,22 +84,23 @@ class _Search:
         """Each lobe's top, and its error."""
         self.best_unclimbed, self.greatest_rise = 0.0, 1.0
 
-        likely = np.flatnonzero(spectrum.samples > _LIKELY_LOBE)
-        likely = likely[np.argsort(-spectrum.samples[likely], kind="stable")]
-        starts = unit_vectors(grid.point_theta[likely], grid.point_phi[likely])
-        powers = spectrum.samples[likely]
-        while len(powers) and powers[0] > _LIKELY_LOBE * self._highest:
-            found = self._climb(starts[0]) if len(self._used) < _MOST_SAMPLES else None
-            if found is None:
-                self.best_unclimbed = float(powers[0])
+        starts, powers = _likely_lobes(spectrum, self._spacing)
+        for start, power in zip(starts, powers.tolist(), strict=True):
+            if power * self._likely_rise < self._highest:
                 return
-            top = found[0]
+            found = self._climb(start) if len(self._used) < _MOST_SAMPLES else None
+            if found is None:
+                self.best_unclimbed = power
+                return
             self.tops.append(found)
-            self.greatest_rise = max(self.greatest_rise, top.power / powers[0])
-            summit = unit_vectors(np.array(top.theta), np.array(top.phi))
-            nearness = np.maximum(starts @ summit, starts @ starts[0])
-            elsewhere = nearness < np.cos(0.9 * self._spacing)
-            starts, powers = starts[elsewhere], powers[elsewhere]
+            self.greatest_rise = max(self.greatest_rise, found[0].power / power)
+
+    @property
+    def _likely_rise(self) -> float:
+        """From a sample to its lobe's top. After a few lobes, the pattern's own shows."""
+        if len(self.tops) < _LOBES_TO_LEARN_FROM:
+            return 1 / _LIKELY_LOBE
+        return self.greatest_rise**2
 
     @property
     def _highest(self) -> float:
@@ -128,6 +133,19 @@ class _Search:
         return np.asarray(self._powers[found])
 
 
+def _likely_lobes(spectrum: Spectrum, spacing: float) -> tuple[Floats, Floats]:
+    """The directions and powers of the strong samples with no stronger neighbour, best first."""
+    from scipy.spatial import KDTree
+
+    grid, likely = spectrum.pattern.grid, np.flatnonzero(spectrum.samples > _LIKELY_LOBE)
+    # Rounding keeps equal samples in one order when the pattern's scale changes.
+    likely = likely[np.argsort(-spectrum.samples[likely].round(9), kind="stable")]
+    directions = unit_vectors(grid.point_theta[likely], grid.point_phi[likely])
+    _, near = KDTree(directions).query(directions, 9, distance_upper_bound=1.25 * spacing)
+    strongest = np.min(near, axis=1) == np.arange(len(likely))
+    return directions[strongest], spectrum.samples[likely[strongest]]
+
+
 def _top_of(around: Floats) -> tuple[Floats, float, float]:
     """The place, power and error of the top of a paraboloid through the logarithms."""
     best = int(np.nan_to_num(around).argmax())
@@ -145,5 +163,5 @@ def _top_of(around: Floats) -> tuple[Floats, float, float]:
     misfit = float(np.abs(paraboloid(STENCIL) - logs).max())
     power = max(highest, float(np.exp(heights.max())))
     # The corners show cubic terms. Quartic ones go unseen, and grow as the curvature squared.
-    error = misfit / 2 + float(np.trace(curvature)) ** 2 / 150
+    error = misfit / 4 + float(np.trace(curvature)) ** 2 / 500
     return _FINE[heights.argmax()], power, power * error

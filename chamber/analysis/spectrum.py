@@ -6,20 +6,22 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from chamber.analysis.extent import Coverage, coverage_of
+from chamber.analysis.extent import MOST_MISSING, Coverage, coverage_of
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.tail import Tail
 from chamber.arrays import Floats, Values
 from chamber.sphere.centring import centred
 from chamber.sphere.fitting import can_fit, fit
 from chamber.sphere.grid import RingGrid
+from chamber.sphere.grids import is_compact
 from chamber.sphere.maximum import total_power
 from chamber.sphere.series import Series
 
 # Shares of a spectrum's energy in its tail: too little to matter, and little enough to interpolate.
+_ROUNDING = 1e-12
 _DEAD = 1e-9
 _FADED = 1e-5
-_MOST_NOISE_IN_A_TAIL = 0.03
+_MOST_IN_A_TAIL = 0.03
 # Aliasing looks like noise. What would be noise within 20 dB of the peak, and would make up most
 # of the pattern's variation, is taken for aliasing unless repeated readings show it too.
 _LOUDEST_NOISE = 0.01
@@ -83,28 +85,41 @@ class Spectrum:
     @cached_property
     def noise(self) -> float:
         """The noise power in each component of a sample."""
-        if self.power is None or self.power_suffices:
-            return 0.0 if self.power else self._noise_in_repeats or 0.0
+        if self.power is None or self.coverage.missing > MOST_MISSING:
+            return self._noise_in_repeats or 0.0
+        if self.power_suffices:
+            return 0.0
         noise, tail = self._noise_in_power(self.power), self.power
         if self.field and (in_field := self._variance(self.field) / 2) < 2 * noise:
             noise, tail = in_field, self.field
         if self._noise_in_repeats is not None:
             return min(noise, 4 * self._noise_in_repeats)
+        if tail is self.power and is_compact(self.coverage.whole) and not tail.is_a_floor:
+            # Here the power's tail holds detail. Only a beam leaves a dark region to show noise.
+            return noise if self._typical_power < 2 * _LOUDEST_NOISE else 0.0
         return 0.0 if noise > _LOUDEST_NOISE and tail.flatness > 0.25 else noise
 
-    @property
+    @cached_property
     def noise_is_certain(self) -> bool:
         """Whether `noise` was seen as such. Otherwise it is a bound, and may be fine detail."""
+        if self._noise_in_repeats is not None or not self.noise:
+            return True
         tails = [tail for tail in (self.power, self.field) if tail]
-        on_a_floor = any(tail.is_a_floor for tail in tails)
-        return on_a_floor or self._noise_in_repeats is not None
+        return any(tail.is_a_floor and self._is_noise(tail) for tail in tails)
 
     def has_faded(self, tail: Tail) -> bool:
         """Whether the spectrum dies away, or sinks into the noise, before the grid's limit."""
-        if tail.share < _FADED:
-            return True
-        explained = 4 * self.noise_energy(tail) * tail.band.mean() / tail.series.energy.sum()
-        return bool(tail.share < min(explained, _MOST_NOISE_IN_A_TAIL))
+        if tail.share > (_ROUNDING**2 if self._is_cut_off else _MOST_IN_A_TAIL):
+            return False
+        return tail.share * tail.beyond**2 < _FADED or self._is_noise(tail)
+
+    @cached_property
+    def _is_cut_off(self) -> bool:
+        """Much of it lies on a flat floor, as below a horizon, where any ripple would show."""
+        return bool(np.mean(self.samples <= np.nanmin(self.samples) + _ROUNDING) > 0.15)
+
+    def _is_noise(self, tail: Tail) -> bool:
+        return bool(tail.level < 4 * self.noise_energy(tail) / tail.series.energy.size)
 
     def noise_energy(self, tail: Tail) -> float:
         """The mean square that noise adds to a series."""
@@ -121,7 +136,9 @@ class Spectrum:
             return None, np.zeros(3)
         field = self.coverage.laid_out(self.values)
         plain = Tail(fit(whole, field))
-        if plain.share < _DEAD or plain.is_a_floor:
+        # Noise is as rough everywhere, and no shift would lessen it. An aliased beam is not.
+        everywhere = self._variance(plain) > 0.5 * plain.level * plain.series.energy.size
+        if plain.share < _DEAD or (plain.is_a_floor and everywhere):
             return plain, np.zeros(3)
         series, shift = centred(whole, field)
         return min((plain, np.zeros(3)), (Tail(series), shift), key=lambda pair: pair[0].share)
@@ -132,9 +149,12 @@ class Spectrum:
 
     def _noise_in_power(self, tail: Tail) -> float:
         """Noise n in each of c components gives a power U the variance 2Un - cn²."""
-        parts = self.components
-        typical = max(float(np.median(self.samples[self.coverage.measured])), 0)
+        parts, typical = self.components, self._typical_power
         return (typical - math.sqrt(max(typical**2 - parts * self._variance(tail), 0))) / parts
+
+    @cached_property
+    def _typical_power(self) -> float:
+        return max(float(np.median(self.samples[self.coverage.measured])), 0)
 
     @property
     def components(self) -> int:

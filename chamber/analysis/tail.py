@@ -36,6 +36,14 @@ class Tail:
         return min(1.0, float(np.sqrt(self.level / (below.mean() + _TINY))))
 
     @property
+    def beyond(self) -> float:
+        """The likely size of what lies past the grid's limit, over the size of the tail.
+
+        The spectrum of a finite antenna, once it has begun to fall, falls ever faster.
+        """
+        return self.decay * min(1.0, 4 * self.decay)
+
+    @property
     def flatness(self) -> float:
         """The share of the pattern's variation that a floor at the tail's level would make up."""
         varying = self.series.energy[self.series.degrees > 0]
@@ -44,7 +52,7 @@ class Tail:
     @property
     def is_a_floor(self) -> bool:
         """Level, and far below the rest: noise or rounding rather than the antenna's own detail."""
-        return self.decay > 0.7 and self.flatness < 0.05
+        return self.decay > 0.6 and self.flatness < 0.05
 
     @cached_property
     def roughness(self) -> float:

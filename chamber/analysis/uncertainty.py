@@ -8,9 +8,10 @@ import numpy as np
 
 from chamber.analysis.levels import decibels
 from chamber.analysis.peak import Peak
-from chamber.analysis.resolution import Shortfall, is_compact, shortfall, stated_modes
+from chamber.analysis.resolution import Shortfall, power_outruns_compact_grid, shortfall
 from chamber.analysis.results import Budget
 from chamber.analysis.spectrum import Spectrum
+from chamber.analysis.tail import Tail
 from chamber.analysis.total_power import hidden_power, mean_power
 from chamber.sphere.maximum import total_power
 from chamber.sphere.quadrature import band_weights, ring_weights
@@ -29,7 +30,7 @@ class Errors:
     def of_gain(self, peak_used: float) -> Budget:
         reference = self.spectrum.pattern.conditions.scale_uncertainty_db
         return Budget(
-            sampling_db=_in_db(self._peak_sampling + abs(self.peak.power / peak_used - 1)),
+            sampling_db=_in_db(self.peak_sampling + abs(self.peak.power / peak_used - 1)),
             noise_db=_in_db(self._peak_noise),
             position_db=_in_db(self._position),
             drift_db=self.drift_db,
@@ -42,9 +43,10 @@ class Errors:
         chosen = abs(decibels(peak_used / mean_used) - decibels(self.peak.power / mean))
         weights = spectrum.coverage.weights() / (4 * np.pi)
         scatter = 2 * math.sqrt(2 * spectrum.noise * abs(np.nansum(weights**2 * spectrum.samples)))
+        added = min(1.5 * self.noise_share + scatter / mean, 0.9)
         return Budget(
-            sampling_db=chosen + _in_db(math.hypot(self._peak_sampling, self._quadrature)),
-            noise_db=_in_db(math.hypot(self._peak_noise, 1.5 * self.noise_share + scatter / mean)),
+            sampling_db=chosen + _in_db(math.hypot(self.peak_sampling, self._quadrature)),
+            noise_db=_in_db(math.hypot(self._peak_noise, added / (1 - added))),
             position_db=_in_db(self._position),
             drift_db=self.drift_db,
             unmeasured_db=_in_db(2 * hidden_power(spectrum.samples, spectrum.coverage) / mean),
@@ -92,7 +94,7 @@ class Errors:
         return deviation * (2 + 0.7 * math.sqrt(math.log(max(rivals, 1))))
 
     @property
-    def _peak_sampling(self) -> float:
+    def peak_sampling(self) -> float:
         """The peak's error, less the part that is counted as noise."""
         error = self.peak.error / self.peak.power
         return math.sqrt(max(error**2 - self._peak_noise**2, _LEAST_ERROR**2))
@@ -111,17 +113,15 @@ class Errors:
 
     @cached_property
     def _quadrature(self) -> float:
-        spectrum, whole = self.spectrum, self.spectrum.coverage.whole
+        spectrum = self.spectrum
         if spectrum.power is None:
             return self._against_every_other_ring()
         field = None if spectrum.power_suffices else spectrum.field
         if field and spectrum.coverage.complete and spectrum.has_faded(field):
             return abs(_mean_square(field.series) / self._mean - 1) + field.share
-        stated = stated_modes(spectrum)
-        if stated and stated < whole.rings and is_compact(whole) and not self.shortfall:
+        if power_outruns_compact_grid(spectrum) and not self.shortfall:
             return 0.0
-        aliasing = _aliasing(spectrum.power.series) * spectrum.power.decay / self._mean
-        return aliasing / 2 if spectrum.coverage.mirrored else aliasing
+        return _aliasing(spectrum.power) / self._mean
 
     def _against_every_other_ring(self) -> float:
         coverage, whole = self.spectrum.coverage, self.spectrum.coverage.whole
@@ -140,15 +140,16 @@ def _mean_square(field: Series) -> float:
     return float(weights @ total_power(field.on_rings(np.arccos(nodes))).sum(axis=1)) / 2
 
 
-def _aliasing(power: Series) -> float:
+def _aliasing(tail: Tail) -> float:
     """The terms that fold onto the mean are taken to be as large as the last that are seen."""
+    power = tail.series
     count = power.theta_limit + 1
     theta = (np.arange(count) + 0.5) * np.pi / count
-    rings, weights = power.on_rings(theta)[..., 0], band_weights(theta) / 2
+    rings, weights = power.scaled(tail.band).on_rings(theta)[..., 0], band_weights(theta) / 2
     last_degrees = np.cos(np.outer(np.arange(max(count - 4, 1), count), theta))
     across = np.abs(last_degrees @ (weights * rings[:, power.phi_limit])).max()
     along = (weights @ np.abs(rings[:, :2])).max()
-    return 2 * math.hypot(across, along)
+    return 2 * tail.decay * math.hypot(across, along)
 
 
 def _in_db(share: float) -> float:

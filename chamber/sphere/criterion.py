@@ -36,7 +36,7 @@ def equi_area_regions(modes: int) -> int:
 
 
 def compact_size_estimate(modes: int) -> int:
-    """Points of the compact grid to within 2%: for refusing a huge one before it is built."""
+    """Points of the compact grid to within 3%: for refusing a huge one before it is built."""
     rings, full = modes + 1, 2 * modes + 1
     cap = math.asin(max(0.0, (full - 9.5) / (2 * modes))) if modes else 0.0
     in_caps = 2 * modes * (1 - math.cos(cap)) + 9.5 * cap

@@ -28,7 +28,7 @@ def fit(grid: RingGrid, values: Values) -> Series:
     inverses = _across_rings(grid)
     assert inverses is not None, "ask can_fit first"
     is_field = np.iscomplexobj(values)
-    rings: Complexes = ring_orders(*with_whole_poles(grid, values, 3))
+    rings: Complexes = ring_orders(*with_whole_poles(grid, values, 5))
     coefficients = np.empty_like(rings)
     halves = cosine_and_sine_orders(rings.shape[1] // 2, is_field)
     for inverse, orders in zip(inverses, halves, strict=True):

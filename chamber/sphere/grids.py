@@ -25,6 +25,13 @@ def compact(modes: int) -> RingGrid:
     return RingGrid(theta, counts.astype(np.int64), np.zeros(modes + 1))
 
 
+def is_compact(grid: RingGrid) -> bool:
+    # The first of n Gauss nodes lies near 0.77 π/n, which rules most grids out cheaply.
+    if grid.counts.max() > 2 * grid.rings or not 0.6 < grid.theta[0] * grid.rings / np.pi < 0.8:
+        return False
+    return bool(np.allclose(grid.theta, compact(grid.rings - 1).theta, atol=1e-4))
+
+
 def equi_area(regions: int) -> RingGrid:
     """The centres of Leopardi's partition (Electron. Trans. Numer. Anal. 25, 2006)."""
     counts = _regions_per_zone(regions)
@@ -55,4 +62,4 @@ def _regions_per_zone(regions: int) -> Ints:
     # An odd number of regions can tie at the equator. Rounding twice settles that the same way
     # on every machine.
     above = np.floor(ideal_above.round(6) + 0.5).astype(np.int64)
-    return np.diff(above, prepend=0, append=regions)
+    return np.asarray(np.diff(above, prepend=0, append=regions))

@@ -81,4 +81,4 @@ def _monotone_cubic(nodes: Floats, values: Floats, x: Floats) -> Floats:
     along = x - nodes[1]
     t = along / widths[1]
     bend = (1 - t) * ((slope(0) - middle) * (1 - t) - (slope(2) - middle) * t)
-    return np.where(along < _ON_A_SAMPLE, values[1], values[1] + along * (middle + bend))
+    return np.asarray(values[1] + np.where(along < _ON_A_SAMPLE, 0, along * (middle + bend)))

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from chamber.arrays import Ints, Values
+from chamber.arrays import Floats, Ints, Values
 from chamber.sphere.grid import RingGrid
 from chamber.sphere.vectors import at_pole
 
@@ -12,11 +12,18 @@ from chamber.sphere.vectors import at_pole
 def with_whole_poles(grid: RingGrid, values: Values, count: int) -> tuple[RingGrid, Values]:
     """Spreads each single pole over `count` points. Values are shaped (point, component)."""
     whole, single = _widened(grid, count)
+    turns = 2 * np.pi * np.arange(count) / count
+    spread = values
     for k in single[::-1]:
         at = grid.starts[k]
-        ring = _round_the_pole(values[at], count, north=grid.theta[k] < 1)
-        values = np.concatenate([values[:at], ring, values[at + 1 :]])
-    return whole, values
+        if values.shape[1] == 1:
+            ring = np.tile(values[at], (count, 1))
+        elif np.iscomplexobj(values):
+            ring = _turning_field(values[at], turns if grid.theta[k] < 1 else -turns)
+        else:
+            ring = _turning_powers(values[at], turns, _diagonal_share(grid, values, int(k)))
+        spread = np.concatenate([spread[:at], ring, spread[at + 1 :]])
+    return whole, spread
 
 
 @lru_cache(maxsize=8)
@@ -26,9 +33,26 @@ def _widened(grid: RingGrid, count: int) -> tuple[RingGrid, Ints]:
     return whole, np.flatnonzero(single)
 
 
-def _round_the_pole(value: Values, count: int, north: bool) -> Values:
-    """A power is the same all round. The unit vectors of a field turn with phi."""
-    if not (np.iscomplexobj(value) and len(value) == 2):
-        return np.tile(value, (count, 1))
-    turn = (1 if north else -1) * 2 * np.pi * np.arange(count) / count
-    return np.outer(np.cos(turn), value) + np.outer(np.sin(turn), [value[1], -value[0]])
+def _turning_field(field: Values, turns: Floats) -> Values:
+    across = [field[1], -field[0]]
+    return np.asarray(np.outer(np.cos(turns), field) + np.outer(np.sin(turns), across))
+
+
+def _turning_powers(powers: Floats, turns: Floats, diagonal_share: float) -> Floats:
+    """The theta and phi powers trade places twice a turn."""
+    total, difference = powers.sum(), powers[0] - powers[1]
+    most = np.sqrt(np.abs(total**2 - difference**2))
+    diagonal = np.clip(diagonal_share * total, -most, most)
+    swing = difference * np.cos(2 * turns) + diagonal * np.sin(2 * turns)
+    return np.asarray((total + np.outer(swing, [1, -1])) / 2)
+
+
+def _diagonal_share(grid: RingGrid, powers: Floats, pole: int) -> float:
+    """Two powers at a pole do not show the polarisation 45° round it. The next ring does."""
+    ring = grid.ring(min(1, grid.rings - 1) if pole == 0 else pole - 1)
+    total, difference = powers[ring].sum(axis=1), powers[ring] @ [1, -1]
+    if len(total) < 5 or not total.sum() > 0:
+        return 0.0
+    return float(
+        2 * difference @ np.sin(2 * (grid.point_phi[ring] - grid.offsets[pole])) / total.sum()
+    )

@@ -30,7 +30,7 @@ def ring_orders(grid: RingGrid, values: Values) -> Complexes:
         bins[rings, :count] = np.fft.fft(values[points], axis=1, norm="forward")
 
     predicted = []
-    for order, thin, wide, predictor in _predictors(grid, np.iscomplexobj(values)):
+    for order, thin, wide, predictor in _predictors(grid, _spin(values)):
         both = np.array([-order, order])
         turns = np.exp(1j * np.outer(grid.offsets, both))[..., None]
         places = both % grid.counts[:, None]
@@ -44,6 +44,13 @@ def ring_orders(grid: RingGrid, values: Values) -> Complexes:
     for rings, columns, guess in predicted:
         orders[rings, columns] = guess
     return np.asarray(orders)
+
+
+def _spin(values: Values) -> int:
+    """Order m goes as sin^|m - spin| θ at a pole: 1 for a field, 2 for its parts' powers."""
+    if np.iscomplexobj(values):
+        return 1
+    return 2 if values.shape[1] == 2 else 0
 
 
 @lru_cache(maxsize=4)
@@ -64,7 +71,7 @@ def _unpacking(grid: RingGrid) -> tuple[Ints, Complexes]:
 
 
 @lru_cache(maxsize=4)
-def _predictors(grid: RingGrid, is_field: bool) -> list[tuple[int, Ints, Ints, Floats]]:
+def _predictors(grid: RingGrid, spin: int) -> list[tuple[int, Ints, Ints, Floats]]:
     """From the highest order down: the thin rings, the wide ones, and the matrix between them."""
     inner = ~at_pole(grid.theta)
     held = (int(grid.counts.max()) - 1) // 2
@@ -77,8 +84,7 @@ def _predictors(grid: RingGrid, is_field: bool) -> list[tuple[int, Ints, Ints, F
         thin, wide = np.flatnonzero(inner & ~holds), np.flatnonzero(holds)
         if not thin.size:
             break
-        # A field's components go as sin^(m-1) θ at a pole, where a power goes as sin^m θ.
-        basis = _legendre(order - is_field, degree, grid.theta)
+        basis = _legendre(abs(order - spin), degree, grid.theta)
         weighted = basis[wide].T * areas[wide]
         normal = weighted @ basis[wide] + _RIDGE * np.eye(len(weighted))
         predictors.append((order, thin, wide, np.linalg.solve(normal, basis[thin].T).T @ weighted))

@@ -125,12 +125,14 @@ def orientations(count, seed=1):
     return list(Rotation.random(count, np.random.default_rng(seed)))
 
 
-def patch_power(theta, phi, turn=0.0):
+def patch_power(theta, phi, turn=0.0, on_the_plane=True):
     """Two slots on a ground plane that radiate into x ≥ 0, at 10 GHz. D = 5.791."""
     width, length = 10.11 / 29.9792458, 11.73 / 29.9792458
     slot = np.sin(theta) * np.sinc(width * np.cos(theta))
     pair = np.cos(np.pi * length * np.sin(theta) * np.sin(phi - turn))
-    return np.where(np.cos(phi - turn) >= -1e-12, (slot * pair) ** 2, 0.0)
+    return np.where(
+        np.cos(phi - turn) > (-1e-12 if on_the_plane else 1e-12), (slot * pair) ** 2, 0.0
+    )
 
 
 def sampled(antenna, grid, phase=True, **details):

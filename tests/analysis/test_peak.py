@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+
+from chamber.analysis.analyze import AnalysisOptions, analyze
+from chamber.analysis.pattern import Conditions
+from chamber.sphere.grids import equi_angle
+from tests.sphere.antennas import (
+    DICH_DBI,
+    DichArray,
+    direction,
+    orientations,
+    power_pattern,
+    random_dipoles,
+    sampled,
+    short_dipole,
+    tilt,
+)
+from tests.sphere.trials import GRIDS, grid_for, modes_for
+
+SAMPLE = AnalysisOptions(peak="sample")
+NEAR_POLES = [tilt(*angles) for angles in [(0,), (1, 40), (2.5, 200, 30), (4, 100), (177, 10, 45)]]
+both_grids = pytest.mark.parametrize("kind", GRIDS[:2])
+with_and_without_phase = pytest.mark.parametrize("phase", [True, False])
+
+
+def directivity(pattern, options=None):
+    return analyze(pattern, options).results[0].directivity_dbi
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_random_dipoles_to_a_thousandth_of_a_db(seed):
+    radius = (0.1, 0.5, 1, 2, 3)[seed % 5]
+    antenna = random_dipoles(seed, radius, count=2 + 2 * seed)
+    for kind, phase in [(kind, phase) for kind in GRIDS for phase in (True, False)][:-1]:
+        grid = grid_for(kind, modes_for(radius))
+        result = analyze(sampled(antenna, grid, phase, conditions=Conditions(radius_m=radius)))
+        assert result.results[0].directivity_dbi == pytest.approx(antenna.directivity_dbi, abs=1e-3)
+        assert result.warnings == []
+
+
+@both_grids
+@with_and_without_phase
+def test_dichs_array_off_axis_and_near_the_poles(kind, phase):
+    for rotation in [*NEAR_POLES, *orientations(4)]:
+        found = analyze(sampled(DichArray(rotation), grid_for(kind, 41), phase)).results[0]
+        assert found.directivity_dbi == pytest.approx(DICH_DBI, abs=1e-4)
+        towards = direction(*np.radians([found.peak_theta_deg, found.peak_phi_deg]))
+        assert towards == pytest.approx(rotation.apply([0, 0, 1]), abs=1e-4)
+
+
+@pytest.mark.parametrize("offset", [(0, 0, 0), (0.5, 0, 0), (1, -2, 1.5), (0, 0, 4), (4, 2, -1)])
+def test_dichs_array_on_the_compact_grid_wherever_it_sits(offset):
+    for rotation in [*NEAR_POLES[::2], *orientations(4, seed=2)]:
+        array = DichArray(rotation, offset)
+        result = analyze(sampled(array, grid_for("compact", 41), conditions=Conditions(radius_m=5)))
+        assert result.results[0].directivity_dbi == pytest.approx(DICH_DBI, abs=2e-3)
+        assert result.warnings == []
+
+
+@pytest.mark.parametrize("kind", GRIDS)
+def test_a_ridge_of_equal_maxima(kind):
+    pattern = sampled(short_dipole((1, 2, 3)), grid_for(kind, 10))
+    assert directivity(pattern) == pytest.approx(10 * np.log10(1.5), abs=1e-6)
+
+
+def test_a_beam_on_the_pole_is_reported_there():
+    found = analyze(sampled(DichArray(), grid_for("equi-angle", 41))).results[0]
+    assert (found.peak_theta_deg, found.peak_phi_deg) == (0, 0)
+
+
+def test_the_largest_sample_on_request_with_its_shortfall_in_the_uncertainty():
+    array, grid = DichArray(tilt(90, 1.08)), grid_for("equi-angle", 41)
+    largest = array.power(grid.point_theta, grid.point_phi).max()
+    found = analyze(sampled(array, grid), SAMPLE).results[0]
+    assert found.directivity_dbi == pytest.approx(10 * np.log10(largest / array.mean_power))
+    assert found.peak_method == "sample"
+    assert 0.3 < DICH_DBI - found.directivity_dbi <= found.directivity_uncertainty_db
+
+
+ROUGH = {
+    "hemisphere": lambda theta, phi: 1.0 * (theta < 1.6),
+    "monopole": lambda theta, phi: np.sin(theta) ** 2 * (theta < 1.58),
+    "flat cone": lambda theta, phi: 1.0 * (direction(theta, phi) @ [0.6, 0, 0.8] > 0.9) + 0.01,
+    "low step": lambda theta, phi: 1 + 0.05 * (phi < 2),
+    "small block": lambda theta, phi: 1.0 * (abs(theta - 1.5) < 0.1) * (abs(phi - 1) < 0.1),
+    "white noise": lambda theta, phi: np.random.default_rng(1).exponential(size=theta.shape),
+    "noisy dipole": lambda theta, phi: (
+        np.sin(theta) ** 2 * np.random.default_rng(1).lognormal(0, 0.05, theta.shape)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ROUGH)
+@pytest.mark.parametrize("grid", [equi_angle(36), *(grid_for(kind, 25) for kind in GRIDS)])
+def test_rough_data_does_not_ring(name, grid):
+    pattern = power_pattern(ROUGH[name], grid)
+    assert 0 <= directivity(pattern) - directivity(pattern, SAMPLE) < 0.005
+
+
+def test_a_smooth_beam_is_interpolated_though_there_is_an_edge_elsewhere():
+    def beam(theta, phi):
+        lobe = np.maximum(direction(theta, phi) @ direction(0.57, 0.57), 0) ** 30
+        return (lobe + 0.05) * (theta < 2)
+
+    found = analyze(power_pattern(beam, equi_angle(36), scale="gain")).results[0]
+    assert found.gain_dbi == pytest.approx(10 * np.log10(1.05), abs=0.002)
