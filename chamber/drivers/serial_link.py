@@ -31,7 +31,6 @@ class SerialLink:
         self._port: Serial | None = None
         self._received = bytearray()
         self._stoppable = True
-        self._lost = False
         self._is_socket = address.lower().startswith("socket://")
 
     def open(self) -> None:
@@ -58,7 +57,6 @@ class SerialLink:
     def close(self) -> None:
         port, self._port = self._port, None
         self._received.clear()
-        self._lost = False
         if port is not None:
             with contextlib.suppress(Exception):
                 if self._is_socket and hasattr(port, "_socket"):
@@ -70,18 +68,6 @@ class SerialLink:
     def write(self, data: bytes) -> None:
         with self._open_port() as port:
             port.write(data)
-
-    def write_urgently(self, data: bytes) -> None:
-        """For a stop. If the link was lost, it goes through a connection of its own."""
-        if not self._lost:
-            with contextlib.suppress(LinkError):
-                self.write(data)
-                return
-        spare = SerialLink(self.address, self._clock, self.timeout_s, self._baud, self._dtr)
-        self.close()
-        spare.open()
-        with contextlib.closing(spare):
-            spare.write(data)
 
     def read_until(self, ending: bytes, timeout_s: float | None = None) -> bytes:
         """The bytes before the next ending, which is consumed."""
@@ -166,7 +152,6 @@ class SerialLink:
         try:
             yield self._port
         except OSError as error:
-            self._lost = True
             raise LinkError(
                 f"The link to {self.address} was lost: {error}. Check the cable and the power."
             ) from error

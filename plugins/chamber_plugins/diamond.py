@@ -38,20 +38,20 @@ _MOST_REPLIES = 100
 class DiamondSettings(StepperSettings):
     axes: Annotated[Mapping[Axis, Letter], ONE_CHANNEL_EACH] = {"azimuth": "Y", "roll": "X"}
     """The controller's letter for each axis."""
-    steps_per_degree: Mapping[Letter, Annotated[float, Field(ge=1, le=100_000)]]
-    """For each letter, at sixteenth steps. It differs between tables: { X = 320, Y = 800 }."""
+    steps_per_degree: Mapping[Axis, Annotated[float, Field(ge=1, le=100_000)]]
+    """At sixteenth steps. It differs between tables: { azimuth = 800, roll = 320 }."""
     steps_per_second: int = Field(default=1600, ge=20, le=30000)
     """The top speed."""
     slope: int = Field(default=3, ge=1, le=200)
     """The controller's figure for acceleration."""
-    currents: Mapping[Letter, tuple[Byte, Byte, Byte]] = {}
-    """Run, hold and dwell for a letter. Too much burns a motor, so by default none is set."""
+    currents: Mapping[Axis, tuple[Byte, Byte, Byte]] = {}
+    """Run, hold and dwell for an axis. Too much burns a motor, so by default none is set."""
     watch_switches: bool = True
     """Whether the home and limit switches end a move."""
 
     @model_validator(mode="after")
     def _every_motor_has_a_scale(self) -> Self:
-        if missing := sorted(set(self.axes.values()) - set(self.steps_per_degree)):
+        if missing := sorted(set(self.axes) - set(self.steps_per_degree)):
             raise ValueError(f"steps_per_degree has no figure for {' and '.join(missing)}")
         return self
 
@@ -60,7 +60,12 @@ class Diamond:
     def __init__(self, settings: DiamondSettings, context: Context) -> None:
         self._settings = settings
         self._scales: dict[str, float] = {
-            motor: settings.steps_per_degree[motor] for motor in settings.axes.values()
+            motor: settings.steps_per_degree[axis] for axis, motor in settings.axes.items()
+        }
+        self._currents: dict[str, tuple[int, int, int]] = {
+            motor: settings.currents[axis]
+            for axis, motor in settings.axes.items()
+            if axis in settings.currents
         }
         self._link = SerialLink(settings.address, context.clock, settings.timeout, baud=57600)
         self._zero = Zero("diamond-d6050", settings.axes, context, settings.remember_zero)
@@ -82,14 +87,14 @@ class Diamond:
         self._link.open()
         self._counters_owed = 0
         self._link.write(b"GG*\r")
-        self.stop()
+        self._abort()
         self._link.discard_input(quiet_s=0.02)
         for motor in self._scales:
             for command in self._set_up(motor):
                 self._send(motor, command)
         wait_for_braking(self._is_busy)
         self._adopt_counters()
-        self._underway = self._braking = False
+        self._rest(self._counts())
 
     def close(self) -> None:
         with contextlib.suppress(InstrumentError), self._link.unstoppable():
@@ -117,14 +122,13 @@ class Diamond:
 
     def start_homing(self) -> None:
         here = self._come_to_rest()
-        held = [motor for motor in self._scales if motor in self._settings.currents]
-        for motor in held:
+        for motor in self._currents:
             self._send(motor, "P0")
         try:
             self._zero.set_by_hand(here)
         finally:
             with self._link.unstoppable():
-                for motor in held:
+                for motor in self._currents:
                     self._send(motor, "P1")
 
     def status(self) -> MotionStatus:
@@ -148,20 +152,24 @@ class Diamond:
         self._braking = True
         for arrival in self._arrivals.values():
             arrival.abandon()
-        self._link.write_urgently("".join(f"{motor}0*\r" for motor in self._scales).encode())
+        self._abort()
+        with self._link.unstoppable():
+            self._is_busy()  # A write alone would not show that the link had dropped.
+
+    def _abort(self) -> None:
+        self._link.write("".join(f"{motor}0*\r" for motor in self._scales).encode())
 
     def _set_up(self, motor: str) -> list[str]:
         top = self._settings.steps_per_second
         commands = ["N-0cz00", "H4", f"B{min(top, 1000)}", f"E{top}", f"S{self._settings.slope}"]
-        for letter, (run, hold, dwell) in self._settings.currents.items():
-            if letter == motor:
-                commands += [f"P3,{run},{hold},{dwell}", "P1"]
+        if motor in self._currents:
+            run, hold, dwell = self._currents[motor]
+            commands += [f"P3,{run},{hold},{dwell}", "P1"]
         return commands
 
     def _adopt_counters(self) -> None:
         counters = [self._send(motor, "") for motor in self._scales]
         if all(abs(counter - _ORIGIN) <= _REACH for counter in counters):
-            self._zero.rest(self._counts())
             return
         if self._zero.is_remembered and max(counters) > _ORIGIN + _REACH:
             self._zero.lose()  # Another program has set the counters, and may have moved the axes.

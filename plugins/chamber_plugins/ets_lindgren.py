@@ -1,6 +1,7 @@
 """ETS-Lindgren turntables, on a 2090 or on an EMCenter's EMControl card."""
 
 import logging
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
@@ -17,8 +18,7 @@ from chamber.drivers import (
 )
 from chamber.drivers.visa_link import VisaLink, VisaSettings
 from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, flag, number
-from chamber_plugins.positioning.endless import Endless
-from chamber_plugins.positioning.turntables import Turntable, Turntables
+from chamber_plugins.positioning.turntables import Turntables
 
 log = logging.getLogger(__name__)
 
@@ -39,20 +39,16 @@ _FAULT_BITS = {
 class Ets2090Settings(VisaSettings):
     axes: tuple[Axis] = ("azimuth",)
     """The one axis at this address. A 2090's second device has an address of its own."""
-    continuous: bool = False
-    """The table turns without end, and counts from 0° to 359.9°."""
 
 
 class EmCenterSettings(VisaSettings):
     axes: Annotated[Mapping[Axis, SlotAndLetter], ONE_CHANNEL_EACH] = {"azimuth": "1A"}
     """The card's slot and the device's letter for each axis."""
-    continuous: tuple[Axis, ...] = ()
-    """The axes that turn without end, and count from 0° to 359.9°."""
     line_end: Literal["LF", "CR", "CRLF"] = "LF"
     """What ends a command. The manuals of the card and the chassis disagree."""
 
 
-class _Table:
+class _Table(ABC):
     """What the two controllers have in common."""
 
     def __init__(self, link: VisaLink, axis: Axis) -> None:
@@ -65,22 +61,19 @@ class _Table:
         return number(self._query("CL?"), "a limit"), number(self._query("WL?"), "a limit")
 
     def read(self) -> tuple[float, bool]:
-        busy = self._is_busy()
+        # Not DIR?, which reads 0 during a reversal, nor *WAI, which would hold up a stop.
+        busy = not flag(self._query("*OPC?"), "its completion flag")
         angle = number(self._query("CP?"), "its position")
         if faults := self._faults():
             raise MotionError(f"{self._axis} has stopped at {angle:g}°: {faults}.")
         return angle, busy
 
-    def seek(self, target: float, here: float) -> None:
+    def seek(self, target: float, upwards: bool) -> None:
         # A plain SK lets a continuous table choose its way round, and so wind up the cable.
-        self._command(f"SK{'P' if target > here else 'N'} {target:.1f}")
+        self._command(f"SK{'P' if upwards else 'N'} {target:.1f}")
 
     def halt(self) -> None:
         self._command("ST")
-
-    def _is_busy(self) -> bool:
-        # Not DIR?, which reads 0 during a reversal, nor *WAI, which would hold up a stop.
-        return not flag(self._query("*OPC?"), "its completion flag")
 
     def _faults(self) -> str:
         """Reading them clears them. Until then, nothing moves."""
@@ -88,11 +81,11 @@ class _Table:
         found = [_FAULT_BITS.get(bit, f"error bit {bit}") for bit in range(16) if bits >> bit & 1]
         return " and ".join(found)
 
-    def _query(self, command: str) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def _query(self, command: str) -> str: ...
 
-    def _command(self, command: str) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _command(self, command: str) -> None: ...
 
 
 class _Table2090(_Table):
@@ -158,10 +151,7 @@ class _EmControlTable(_Table):
 class Ets2090(Turntables):
     def __init__(self, settings: Ets2090Settings, context: Context) -> None:
         link, (axis,) = VisaLink(settings), settings.axes
-        table: Turntable = _Table2090(link, axis)
-        if settings.continuous:
-            table = Endless(table, axis, context)
-        super().__init__(link, {axis: table}, context.clock)
+        super().__init__(link, {axis: _Table2090(link, axis)}, context)
 
     def identify(self) -> str:
         return self._link.query("*IDN?")
@@ -176,11 +166,8 @@ class EmCenter(Turntables):
             read_termination="\n",
             **serial,
         )
-        tables: dict[Axis, Turntable] = {}
-        for axis, device in settings.axes.items():
-            table = _EmControlTable(link, axis, device)
-            tables[axis] = Endless(table, axis, context) if axis in settings.continuous else table
-        super().__init__(link, tables, context.clock)
+        tables = {axis: _EmControlTable(link, axis, name) for axis, name in settings.axes.items()}
+        super().__init__(link, tables, context)
 
     def identify(self) -> str:
         return self._link.query("*IDN?")

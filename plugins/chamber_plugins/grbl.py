@@ -71,7 +71,7 @@ class Grbl:
         counts = self._counts(report)
         self._arrivals = {motor: Arrival(self._habits(motor), self._clock) for motor in counts}
         # Not every restart shows a banner, but every one leaves the counters at nought.
-        restarted = not any(report.position.values())
+        restarted = not any(report.position.values()) and not self._board.has_our_mark()
         if report.state == "Alarm":
             if not (restarted and self._zero.is_remembered) or self._has(_SOFT_LIMITS):
                 self._zero.lose()
@@ -143,12 +143,15 @@ class Grbl:
         for arrival in self._arrivals.values():
             arrival.abandon()
         self._ask_again_at = -math.inf
-        if self._doing == "homing":
-            self._doing = "nothing"
-            self._board.abort_homing()
-        else:
-            self._doing = "nothing" if self._doing == "nothing" else "braking"
-            self._board.cancel_jog()
+        was, self._doing = self._doing, "nothing"
+        if self._board.alarmed:  # It has stopped by itself, and may not answer.
+            return
+        with self._link.unstoppable():
+            if was == "homing":
+                self._board.reset()
+            else:
+                self._doing = "nothing" if was == "nothing" else "braking"
+                self._board.cancel_jog()
 
     def _has_homed(self) -> bool:
         """The board reports nothing while it homes, and may say ok when it has failed."""

@@ -81,7 +81,7 @@ class _MaturoTable:
         busy = flag(_query(self._link, "BU"), "its busy flag")
         return number(_query(self._link, "RP"), "its position"), busy
 
-    def seek(self, target: float, here: float) -> None:
+    def seek(self, target: float, upwards: bool) -> None:
         self._link.write(self._select)
         self._link.write(f"LD {target:g} DG NP GO")
         _query(self._link, "BU")  # Brings out a refusal.
@@ -96,7 +96,7 @@ class Maturo(Turntables):
     def __init__(self, settings: MaturoSettings, context: Context) -> None:
         link = _PacketLink(settings) if settings.connection_per_command else VisaLink(settings)
         tables = {axis: _MaturoTable(link, device) for axis, device in settings.axes.items()}
-        super().__init__(link, tables, context.clock)
+        super().__init__(link, tables, context)
 
     def identify(self) -> str:
         return _query(self._link, "*IDN?")
@@ -127,7 +127,7 @@ class _InncoTable:
         busy = flag(_query(self._link, "BU"), "its busy flag")
         return number(_query(self._link, "CP"), "its position"), busy
 
-    def seek(self, target: float, here: float) -> None:
+    def seek(self, target: float, upwards: bool) -> None:
         self._select()
         self._expect(f"LD {target:g} DG NP", 1)
         self._expect("GO", 1)
@@ -149,7 +149,7 @@ class Innco(Turntables):
     def __init__(self, settings: InncoSettings, context: Context) -> None:
         link = VisaLink(settings)
         tables = {axis: _InncoTable(link, name) for axis, name in settings.axes.items()}
-        super().__init__(link, tables, context.clock)
+        super().__init__(link, tables, context)
 
     def close(self) -> None:
         with contextlib.suppress(InstrumentError):

@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from chamber.drivers import (
-    Angle,
     Axis,
     BadReadingError,
     Context,
@@ -21,13 +20,15 @@ from chamber.drivers import (
 )
 from chamber.drivers.serial_link import SerialLink
 from chamber_plugins.positioning.arrival import Arrival, Habits
-from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, check_within, number
+from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, check_within, mount_setting, number
 
 Channel = Literal["azimuth", "elevation"]
 
 _CHANNELS: tuple[Channel, ...] = ("azimuth", "elevation")
 _ADDRESS = re.compile(r"([A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+\])(?::([0-9]{1,5}))?")
 _LONGEST_REPLY_LINES = 100
+_COARSEST_DEG = 1.0
+_BRAKE_RELEASE_S = 3.0
 _OUT_OF_LIMITS = "the target is outside rotctld's limits, which it applies after its own offsets"
 _LINK_FAULTS = {-5: "the rotator did not answer it", -6: "its port failed", -8: "a garbled reply"}
 _REFUSALS = {
@@ -48,10 +49,8 @@ class RotctldSettings(Settings):
     """Hamlib's name, azimuth or elevation, for each axis."""
     timeout: Duration = Field(default=5.0, gt=0, le=3600)
     """How long a reply may take."""
-    tolerance: Angle = Field(default=1.0, gt=0, le=20)
-    """How far from its target the rotator may come to rest."""
     steady: Duration = Field(default=0.5, gt=0, le=60)
-    """How long the reading must hold still there. Hamlib never says that a move has ended."""
+    """How long the reading must hold still at the target. Hamlib never says "done"."""
 
     @field_validator("address")
     @classmethod
@@ -65,9 +64,10 @@ class RotctldSettings(Settings):
 class _Motor:
     """Some back ends read back a whole turn away from the target: 350° for −10°."""
 
-    def __init__(self, arrival: Arrival, tolerance_deg: float) -> None:
-        self.arrival = arrival
-        self._tolerance_deg = tolerance_deg
+    def __init__(self, axis: Axis, steady_s: float, context: Context) -> None:
+        self._tolerance_deg = max(mount_setting(context, axis, "tolerance", 0.0), _COARSEST_DEG)
+        habits = Habits(0.01, self._tolerance_deg, max(_BRAKE_RELEASE_S, steady_s), steady_s)
+        self.arrival = Arrival(habits, context.clock)
         self._wraps = False
 
     def follow(self, reading: float) -> tuple[float, bool]:
@@ -85,12 +85,7 @@ class Rotctld:
     def __init__(self, settings: RotctldSettings, context: Context) -> None:
         self._settings = settings
         self._link = SerialLink(f"socket://{settings.address}", context.clock, settings.timeout)
-        # A rotator may take seconds to release its brake.
-        habits = Habits(0.01, settings.tolerance, max(3.0, settings.steady), settings.steady)
-        self._motors = {
-            axis: _Motor(Arrival(habits, context.clock), settings.tolerance)
-            for axis in settings.axes
-        }
+        self._motors = {axis: _Motor(axis, settings.steady, context) for axis in settings.axes}
         self._limits: dict[Channel, tuple[float, float]] = {}
         self._commanded: dict[Channel, float] = {}
 
@@ -110,8 +105,8 @@ class Rotctld:
         }
         if state.get("rot_type") == "Az":
             self._limits["elevation"] = (0.0, 0.0)
-        for axis, (low, high) in self.limits().items():
-            if low >= high:
+        for axis, (lowest, highest) in self.limits().items():
+            if lowest >= highest:
                 raise InstrumentError(
                     f"The rotator at {self._settings.address} has no {self._settings.axes[axis]} "
                     f"motor for {axis}. Correct `axes` in the bench file."
@@ -151,17 +146,13 @@ class Rotctld:
         for motor in self._motors.values():
             motor.arrival.abandon()
         with self._link.unstoppable():
-            try:
-                self._ask("stop")
-            except LinkError:  # The rotator runs on when its client has gone.
-                self._link.open()
-                self._ask("stop")
+            self._ask("stop")
 
     def _holding(self, channel: Channel, reading: float) -> float:
         """The target that leaves a motor where it is."""
         low, high = self._limits.get(channel, (reading, reading))
         allowed = min(max(reading, low), high)
-        if low < high and abs(allowed - reading) > self._settings.tolerance:
+        if low < high and abs(allowed - reading) > _COARSEST_DEG:
             raise InstrumentError(
                 f"The rotator's {channel} reads {reading:g}°, outside rotctld's limits of {low:g}° "
                 f"to {high:g}°, so any move would turn it too. Widen them with rotctld's -C "

@@ -7,9 +7,10 @@ from typing import TypeVar
 
 from pydantic import AfterValidator
 
-from chamber.drivers import Axis, BadReadingError, InstrumentError, MotionError
+from chamber.drivers import Axis, BadReadingError, Context, InstrumentError, MotionError
 
 ChannelT = TypeVar("ChannelT")
+ValueT = TypeVar("ValueT")
 
 _LONGEST_BRAKING_S = 15.0
 
@@ -23,6 +24,12 @@ def _one_channel_each(axes: Mapping[Axis, ChannelT]) -> Mapping[Axis, ChannelT]:
 
 
 ONE_CHANNEL_EACH = AfterValidator(_one_channel_each)
+
+
+def mount_setting(context: Context, axis: Axis, key: str, default: ValueT) -> ValueT:
+    """From the axis's own table in [mount], so that the user need not say it twice."""
+    mount = context.bench.get("mount")
+    return getattr(mount.axis(axis), key, default) if mount else default
 
 
 def number(reply: str, meaning: str) -> float:

@@ -14,6 +14,8 @@ LETTERS = "XYZABC"
 
 _ASK_STATUS, _HOLD, _CANCEL_JOG, _RESET = b"?", b"!", b"\x85", b"\x18"
 _KNOCK_S = 0.2
+# A feed that nobody else would set. Jogs ignore it, and a restart clears it.
+_MARK = 1778
 _MOST_REPORTS_BETWEEN_OFFSETS = 30
 _BANNER = re.compile(r"Grbl\w* \d")
 _ERRORS = {
@@ -52,12 +54,13 @@ class Board:
         self.settings: dict[int, float] = {}
         self.alarmed = False
         self._on_alarm = on_alarm
+        self._marked = False
         self._offset: dict[str, float] = {}
 
     def connect(self) -> None:
         """Leaves the board at rest with nothing queued, and its settings read."""
         self.link.open()
-        self.alarmed = False
+        self.alarmed = self._marked = False
         self.settings, self._offset = {}, {}
         if not self._knock():  # After a limit alarm it answers nothing but a reset.
             self.reset()
@@ -78,19 +81,25 @@ class Board:
         if not self._knock():
             raise self.link.no_reply()
         self.link.discard_input(quiet_s=0.02)
-        self.alarmed = False
+        self.alarmed = self._marked = False
 
-    def abort_homing(self) -> None:
-        self.alarmed = True
-        self.link.write_urgently(_RESET)
+    def has_our_mark(self) -> bool:
+        """Whether it has run without a restart since our last jog."""
+        feed = re.search(r" F(\d+)", " ".join(self.command("$G")))
+        mark = round(_MARK / 25.4) if self.settings.get(13) else _MARK
+        return feed is not None and int(feed[1]) == mark
 
     def jog(self, targets: dict[str, float], feed_per_minute: float) -> None:
-        """Unlike G1, a jog can be cancelled without a reset, and leaves no modes behind."""
+        """Unlike G1, a jog can be cancelled without a reset."""
+        if not self._marked:
+            self.command(f"G21 F{_MARK}")
+            self._marked = True
         words = " ".join(f"{m}{to - self._offset.get(m, 0.0):.3f}" for m, to in targets.items())
         self.command(f"$J=G21 G90 {words} F{feed_per_minute:.1f}")
 
     def cancel_jog(self) -> None:
-        self.link.write_urgently(_CANCEL_JOG)
+        self.link.write(_CANCEL_JOG)
+        self.report()  # A write alone would not show that the link had dropped.
 
     def command(self, command: str) -> list[str]:
         self.send(command)

@@ -1,34 +1,36 @@
 """A controller of turntables that know their own angles, on a VISA link."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import Protocol
 
-from chamber.drivers import Axis, Clock, MotionStatus
+from chamber.drivers import Axis, Context, MotionStatus
 from chamber.drivers.visa_link import VisaLink
 from chamber_plugins.positioning.arrival import Arrival, Habits
-from chamber_plugins.positioning.common import check_within, stop_each
+from chamber_plugins.positioning.common import check_within, mount_setting, stop_each
 
 # They read to a tenth of a degree, and may say that they are idle just after a command.
-HABITS = Habits(resolution_deg=0.051, tolerance_deg=1.0, patience_s=2.0)
+_HABITS = Habits(resolution_deg=0.051, tolerance_deg=1.0, patience_s=2.0)
 
 
 class Turntable(Protocol):
-    def prepare(self) -> tuple[float, float] | None:
-        """Check what it is, set it up, and give its limits if it has any."""
+    def prepare(self) -> tuple[float, float]:
+        """Check what it is, set it up, and give its limits."""
 
     def read(self) -> tuple[float, bool]:
         """Its angle, and whether it says that it is busy."""
 
-    def seek(self, target: float, here: float) -> None: ...
+    def seek(self, target: float, upwards: bool) -> None: ...
 
     def halt(self) -> None: ...
 
 
 class Turntables:
-    def __init__(self, link: VisaLink, tables: Mapping[Axis, Turntable], clock: Clock) -> None:
+    def __init__(self, link: VisaLink, tables: Mapping[Axis, Turntable], context: Context) -> None:
         self._link = link
         self._tables = tables
-        self._arrivals = {axis: Arrival(HABITS, clock) for axis in tables}
+        self._arrivals = {axis: Arrival(_HABITS, context.clock) for axis in tables}
+        self._wrapping = {axis for axis in tables if mount_setting(context, axis, "wraps", False)}
         self._limits: dict[Axis, tuple[float, float]] = {}
 
     @property
@@ -37,8 +39,7 @@ class Turntables:
 
     def open(self) -> None:
         self._link.open()
-        found = {axis: table.prepare() for axis, table in self._tables.items()}
-        self._limits = {axis: limits for axis, limits in found.items() if limits}
+        self._limits = {axis: table.prepare() for axis, table in self._tables.items()}
 
     def close(self) -> None:
         self._link.close()
@@ -48,12 +49,14 @@ class Turntables:
 
     def start_move(self, targets: Mapping[Axis, float]) -> None:
         goals = {axis: round(target, 1) + 0.0 for axis, target in targets.items()}
+        goals |= {axis: goals[axis] % 360 for axis in goals.keys() & self._wrapping}
         for axis in goals.keys() & self._limits.keys():
             check_within(axis, goals[axis], self._limits[axis])
         for axis, goal in goals.items():
             here, moving = self._follow(axis)
-            if moving or abs(goal - here) > HABITS.resolution_deg:
-                self._tables[axis].seek(goal, here)
+            travel = math.remainder(goal - here, 360) if axis in self._wrapping else goal - here
+            if moving or abs(travel) > _HABITS.resolution_deg:
+                self._tables[axis].seek(goal, upwards=travel > 0)
                 self._arrivals[axis].expect(goal)
 
     def status(self) -> MotionStatus:

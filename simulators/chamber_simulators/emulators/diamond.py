@@ -102,7 +102,7 @@ def _start(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
         "driver": "diamond-d6050",
         "address": site.serve_serial(device).url,
         "axes": letters,
-        "steps_per_degree": {letter: _STEPS_PER_DEGREE[letter] for letter in letters.values()},
+        "steps_per_degree": {axis: _STEPS_PER_DEGREE[letter] for axis, letter in letters.items()},
         "remember_zero": False,  # Every virtual range starts at its zero.
     }
 

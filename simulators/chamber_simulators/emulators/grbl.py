@@ -184,7 +184,8 @@ class Grbl(Device):
         elif command == "$":
             self._output += [f"${key}={value:g}" for key, value in sorted(self.settings.items())]
         elif command == "G":
-            self._output.append(f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F{self._feed:g} S0]")
+            feed = f"{self._feed / 25.4:.1f}" if self.settings[13] else f"{self._feed:.0f}"
+            self._output.append(f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F{feed} S0]")
         elif command == "X":
             self._output += ["[MSG:Caution: Unlocked]"] if self.state == "Alarm" else []
             self.state = "Idle"

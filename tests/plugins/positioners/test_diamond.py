@@ -13,7 +13,7 @@ def table(lab):
 
 def connect(lab, **settings):
     """Each call stands for a new process in the same workspace."""
-    scales = {"X": 320, "Y": 800}
+    scales = {"roll": 320, "azimuth": 800}
     return lab.open("diamond-d6050", address=lab.server.url, steps_per_degree=scales, **settings)
 
 
@@ -36,7 +36,7 @@ def test_whole_steps_do_not_add_up_to_an_error(lab, table):
 
 
 def test_currents_are_set_only_when_given(lab, table):
-    connect(lab, currents={"Y": (120, 40, 10)})
+    connect(lab, currents={"azimuth": (120, 40, 10)})
     assert {"P3,120,40,10", "P1"} <= table.steppers["Y"].commands
     assert not any(command.startswith("P") for command in table.steppers["X"].commands)
 

@@ -1,6 +1,8 @@
 import pytest
 
 from chamber.drivers import InstrumentError, MotionError
+from chamber.scan.motion import Motion
+from chamber.scan.mount import MountSettings
 from chamber_simulators.emulators.ets_lindgren import EmCenter, Ets2090, Table
 
 
@@ -11,13 +13,9 @@ def table(lab):
 
 @pytest.fixture(params=["ets-2090", "emcenter"])
 def connect(request, lab):
-    def connect(table, continuous=False):
-        if request.param == "ets-2090":
-            return lab.open(
-                "ets-2090", address=lab.serve(Ets2090(table)).visa, continuous=continuous
-            )
-        address = lab.serve(EmCenter({"1A": table})).visa
-        return lab.open("emcenter", address=address, continuous=["azimuth"] * continuous)
+    def connect(table):
+        controller = Ets2090(table) if request.param == "ets-2090" else EmCenter({"1A": table})
+        return lab.open(request.param, address=lab.serve(controller).visa)
 
     return connect
 
@@ -73,27 +71,15 @@ def test_a_continuous_table_never_takes_the_short_way_against_the_cable(lab, con
     assert table.motor.angle == 350
 
 
-def test_a_continuous_table_counts_whole_turns_across_restarts(lab, connect):
+def test_a_continuous_table_goes_through_nought_when_the_mount_says_that_it_wraps(lab, connect):
     table = Table(lab.motor(), lab.clock, continuous=True)
     table.motor.speed = table.motor.acceleration = 500
-    driver = connect(table, continuous=True)
-    assert driver.limits() == {}
-    for target in (-180, 180, 360, 0, -10.1):
-        assert lab.move(driver, azimuth=target) == {"azimuth": target}
-        assert table.motor.angle == pytest.approx(target)
-    driver.close()
-    assert connect(table, continuous=True).status().angles == {"azimuth": -10.1}
-
-
-def test_a_stop_cancels_the_later_legs_of_a_long_move(lab, connect):
-    table = Table(lab.motor(), lab.clock, continuous=True)
-    driver = connect(table, continuous=True)
-    driver.start_move({"azimuth": 300})
-    for _ in range(2):
-        lab.clock.sleep(8.3)
-        assert driver.status().moving
-    driver.stop()
-    assert lab.rest(driver)["azimuth"] == pytest.approx(150, abs=1)
+    mount = MountSettings(kind="turntable", azimuth={"wraps": True})
+    lab.context.bench["mount"] = mount
+    motion = Motion(mount, [connect(table)], lab.clock)
+    for target in (-180, 180, -0.04, -10.1):
+        assert motion.move_to({"azimuth": target})["azimuth"] == pytest.approx(target, abs=0.05)
+        assert table.motor.angle == pytest.approx(target, abs=0.05)
 
 
 def test_a_tower_is_not_taken_for_a_turntable(lab, table):

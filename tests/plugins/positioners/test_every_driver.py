@@ -7,7 +7,7 @@ from chamber.drivers import InstrumentError, LinkError
 from chamber_simulators.emulators.registry import PositionerEmulator, Site, find_emulators
 from chamber_simulators.settings import SimulatorSettings
 from chamber_simulators.virtual_range import VirtualRange
-from tests.plugins.positioners.rigging import EMULATORS, build, find_driver, wait_until
+from tests.plugins.positioners.rigging import EMULATORS, build, find_driver, overhear
 
 
 @pytest.fixture(params=EMULATORS)
@@ -34,11 +34,14 @@ def served(request, lab):
         ("maturo-ncd", {"axes": {"azimuth": "1 DV CW"}}),
         ("innco-co3000", {"axes": {"azimuth": "DT1 DV UP"}}),
         ("innco-co3000", {"axes": {"azimuth": "DT1\n"}}),
-        ("diamond-d6050", {"steps_per_degree": {"X": 320}}),
-        ("diamond-d6050", {"steps_per_degree": {"X": 0, "Y": 800}}),
+        ("diamond-d6050", {"steps_per_degree": {"roll": 320}}),
+        ("diamond-d6050", {"steps_per_degree": {"roll": 0, "azimuth": 800}}),
         (
             "diamond-d6050",
-            {"steps_per_degree": {"X": 1, "Y": 1}, "currents": {"X": ["1\r", "x", 1]}},
+            {
+                "steps_per_degree": {"roll": 1, "azimuth": 1},
+                "currents": {"roll": ["1\rX0RN+9", 1, 1]},
+            },
         ),
     ],
 )
@@ -66,12 +69,16 @@ def test_something_else_at_the_address_is_explained(lab, served, reply):
     assert str(failure.value).isprintable()
 
 
-def test_a_stop_gets_through_after_the_link_has_dropped(lab, served):
+def test_a_stop_on_a_dropped_link_fails_aloud_and_works_on_a_new_one(lab, served):
     site, table = served
+    overhear(site.servers[0].device, lab.clock, lab.heard)
     driver = lab.open(**table, timeout=0.5)
     lab.set_off(driver, azimuth=170)
     site.servers[0].drop()
     with pytest.raises(LinkError):
-        driver.status()
+        driver.stop()
+    driver.close()
+    driver.open()
     driver.stop()
-    wait_until(lambda: site.range.axes["azimuth"].target < 30)
+    assert 0 < lab.rest(driver)["azimuth"] == pytest.approx(site.range.axes["azimuth"].true_angle)
+    assert site.range.axes["azimuth"].angle < 30

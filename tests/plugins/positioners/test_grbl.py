@@ -2,7 +2,7 @@ import pytest
 
 from chamber.drivers import InstrumentError, LinkError, MotionError, Stopped
 from chamber_simulators.emulators.grbl import FluidNc, Grbl
-from tests.plugins.positioners.rigging import rest, wait_until
+from tests.plugins.positioners.rigging import rest
 
 HOMING, SOFT_LIMITS = {22: 1}, {20: 1, 22: 1}
 
@@ -42,7 +42,14 @@ def test_lines_end_in_lf_and_nothing_writes_the_eeprom(lab):
     lab.move(driver, azimuth=20, roll=-5.5)
     commands = lab.heard.replace(b"?", b"").splitlines()
     assert b"\r" not in lab.heard
-    assert commands == [b"$I", b"$I", b"$$", b"$J=G21 G90 X20.000 Y-5.500 F100000.0"]
+    assert commands == [
+        b"$I",
+        b"$I",
+        b"$$",
+        b"$G",
+        b"G21 F1778",
+        b"$J=G21 G90 X20.000 Y-5.500 F100000.0",
+    ]
 
 
 @pytest.mark.parametrize("settings", [{}, {10: 0}, {13: 1}, {10: 0, 13: 1}])
@@ -130,18 +137,23 @@ def test_a_damaged_note_is_a_lost_zero(lab):
         connect(lab).status()
 
 
-def test_a_dropped_link_during_a_move_keeps_the_zero_and_the_stop_gets_through(lab):
-    board = make_board(lab)
-    driver = connect(lab)
-    lab.set_off(driver, azimuth=90)
+@pytest.mark.parametrize("settings", [{}, {13: 1}])
+@pytest.mark.parametrize("restarts", [False, True])
+def test_arriving_at_nought_unseen_is_told_from_a_restart_unseen(lab, settings, restarts):
+    board = make_board(lab, settings)
+    first = connect(lab)
+    lab.move(first, azimuth=90)
+    lab.set_off(first, azimuth=0)
     lab.server.drop()
-    with pytest.raises(LinkError):
-        driver.status()
-    driver.stop()
-    wait_until(lambda: board.is_braking)
-    driver.open()
-    assert lab.move(driver, azimuth=-10) == {"azimuth": -10, "roll": 0}
-    assert truth(board) == [-10, 0]
+    if restarts:
+        board.reboot()
+    lab.clock.sleep(10)
+    second = connect(lab)
+    if restarts:
+        with pytest.raises(MotionError, match="chamber home"):
+            second.status()
+    else:
+        assert list(second.status().angles.values()) == truth(board) == [0, 0]
 
 
 def test_a_move_straight_after_a_stop_is_not_dropped_with_the_cancelled_jog(lab):

@@ -137,9 +137,7 @@ class TestHamlibsOwnDaemon(PositionerConformance):
     @pytest.fixture
     def positioner(self):
         with hamlib() as address:
-            yield build(
-                Context(), "rotctld", address=address, axes=BOTH, steady=0.02, tolerance=0.01
-            )
+            yield build(Context(), "rotctld", address=address, axes=BOTH, steady=0.02)
 
     def test_stop_halts_a_move_and_the_next_one_works(self, connected, clock):
         self.angles = (0.3, 90.0)
