@@ -49,6 +49,10 @@ RadioFrequency = Annotated[Frequency, AfterValidator(_radio)]
 FrequencyList = Annotated[
     tuple[RadioFrequency, ...], Field(min_length=1), BeforeValidator(_short_list)
 ]
+SwitchOrFrequencies = Annotated[
+    Annotated[bool, Tag("(switch)")] | Annotated[FrequencyList, Tag("(list)")],
+    Discriminator(lambda value: "(switch)" if isinstance(value, bool) else "(list)"),
+]
 
 
 class FrequencyRange(Settings):
@@ -113,11 +117,11 @@ class PlanSettings(Settings):
     """Measure only the great circles through the poles at these values of phi."""
     theta_max: Angle = Field(180.0, gt=0, le=180)
     """Leave out the cap beyond this theta, where the mount is in the way."""
-    peak_search: Annotated[
-        Annotated[bool, Tag("(switch)")] | Annotated[FrequencyList, Tag("(list)")],
-        Discriminator(lambda value: "(switch)" if isinstance(value, bool) else "(list)"),
-    ] = True
-    """Look for the peak with the mount where the grid cannot show it; or at these frequencies."""
+    peak_search: SwitchOrFrequencies | None = None
+    """Whether, or at which frequencies, the mount may look for a peak that the grid cannot show.
+
+    By default it does so on the compact grid only.
+    """
     drift_check: Annotated[
         Annotated[Literal[False], Tag("(off)")] | Annotated[Duration, Field(ge=1), Tag("(every)")],
         Discriminator(lambda value: "(off)" if value is False else "(every)"),
@@ -160,7 +164,7 @@ class Scan(Settings):
         low, high = self.frequencies_hz[[0, -1]]
         band = f"{format_frequency(low)} to {format_frequency(high)}"
         named = self.plan.peak_search
-        if not isinstance(named, bool) and not low <= min(named) <= max(named) <= high:
+        if isinstance(named, tuple) and not low <= min(named) <= max(named) <= high:
             raise ValueError(f"plan.peak_search: expected frequencies within the scan's, {band}")
         if self.antenna.reflection:
             first, last = np.array(self.antenna.reflection.frequencies_hz)[[0, -1]]
@@ -183,6 +187,8 @@ class Scan(Settings):
     def peak_search_indices(self) -> list[int]:
         """Where in `frequencies_hz` the mount may search for the peak."""
         named, frequencies = self.plan.peak_search, self.frequencies_hz
+        if named is None:
+            named = self.plan.grid == "compact"
         if named is False:
             return []
         if named is True:

@@ -66,7 +66,7 @@ def misfit(measured, model):
 
 def small_scan(**plan):
     size = {"points": 40} if "grid" in plan else {"step": 30}
-    return scan_of(peak_search=False, **size, **plan)
+    return scan_of(**size, **plan)
 
 
 @pytest.mark.parametrize("antenna", [CIRCULAR, ASYMMETRIC], ids=["circular", "asymmetric"])

@@ -91,13 +91,15 @@ def test_the_most_frequencies_are_read_and_one_more_is_refused():
     scan = {"frequencies": [1e9 + n for n in range(20_002)], "antenna": {"radius": 1}}
     with pytest.raises(InputError, match="at most 20,001 frequencies"):
         parse_scan(scan)
-    most = parse_scan({**scan, "frequencies": {"start": 1e9, "stop": 3e9, "points": 20_001}})
+    scan["frequencies"] = {"start": 1e9, "stop": 3e9, "points": 20_001}
+    most = parse_scan({**scan, "plan": {"grid": "compact"}})
     assert most.frequencies_hz[[0, 1, -1]].tolist() == [1e9, 1.0001e9, 3e9]
     assert most.peak_search_indices == [0, 5000, 10_000, 15_000, 20_000]
 
 
 @pytest.mark.parametrize(
-    ("named", "indices"), [(True, [0, 1, 2]), (False, []), (["2.9 GHz", "1.1 GHz"], [0, 2])]
+    ("named", "indices"),
+    [(True, [0, 1, 2]), (False, []), (None, []), (["2.9 GHz", "1.1 GHz"], [0, 2])],
 )
 def test_the_peak_is_searched_at_the_nearest_frequencies(named, indices):
     scan = {"frequencies": [1e9, 2e9, 3e9], "antenna": {"radius": 1}}
