@@ -66,6 +66,16 @@ class Calibration(BaseModel):
     antennas: dict[str, GainTable] = {}
     """The gains that the method was given, or found."""
 
+    def check_serves(self, ports: int, simulated: bool) -> None:
+        if self.simulated and not simulated:
+            raise InputError(f"The {self._title} was simulated, so it cannot serve a real run.")
+        if len(self.ports) != ports:
+            kinds = {1: "one port", 2: "two ports"}
+            raise InputError(
+                f"The {self._title} is for a probe with {kinds[len(self.ports)]}, "
+                f"and the run uses {kinds[ports]}."
+            )
+
     def factors(self, frequencies_hz: Floats) -> Complexes:
         """What to multiply fields by, shaped (frequency, port)."""
 

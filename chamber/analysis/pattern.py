@@ -92,6 +92,17 @@ class Pattern:
             ),
         )
 
+    def nearest(self, frequencies_hz: Sequence[float] | None) -> "Pattern":
+        """At its own frequencies that are nearest to these, or at all."""
+        if frequencies_hz is None:
+            return self
+        return self.select(nearest_indices(self.frequencies_hz, frequencies_hz))
+
+
+def nearest_indices(available_hz: Floats, wanted_hz: Sequence[float]) -> list[int]:
+    distances = (np.nan_to_num(abs(available_hz - one), nan=np.inf) for one in wanted_hz)
+    return sorted({int(distance.argmin()) for distance in distances})
+
 
 def power_of(values: Values) -> Floats:
     """The power of fields; powers are returned as they are."""

@@ -13,12 +13,16 @@ from chamber.errors import ChamberError
 
 # In the order of the help.
 MODULES = [
+    "demo",
     "plan",
     "measure",
     "runs",
+    "patterns",
+    "calibrate",
     "serve",
     "queue",
     "jog",
+    "bench",
     "simulate",
 ]
 

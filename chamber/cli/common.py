@@ -33,6 +33,17 @@ OverwriteOption = Annotated[
 ]
 RunArgument = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
 ScanArgument = Annotated[Path, typer.Argument(metavar="SCAN", help="A scan file.")]
+SourceArgument = Annotated[
+    str, typer.Argument(metavar="RUN-or-FILE", help="A run's number, or a pattern file.")
+]
+CalibrationOption = Annotated[
+    str | None,
+    typer.Option("--calibration", metavar="NAME", help="Use it in place of the run's own."),
+]
+OnlyOption = Annotated[
+    list[str] | None,
+    typer.Option("--only", metavar="F", help="Just the frequency nearest to F. May be repeated."),
+]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

@@ -27,7 +27,7 @@ class Context:
     ask: Callable[[str], None] = _nobody_to_ask
     """Shows the operator an instruction, and returns when it has been carried out."""
     bench: Mapping[str, Any] = field(default_factory=dict)
-    """The bench file's validated mount, probe, range and simulator tables, for simulators."""
+    """The bench file's validated mount, probe, range and simulator tables."""
     shared: dict[str, Any] = field(default_factory=dict)
     """One for the whole bench, for drivers that share a connection or a virtual range."""
     folder: Path | None = None

@@ -81,10 +81,16 @@ class Runs:
         for run in abandoned:
             self.change_status(run, "interrupted", _ENDED_UNSEEN)
 
-    def summaries(self) -> list[RunSummary]:
+    def summaries(self, search: str | None = None) -> list[RunSummary]:
         shown = [column for column in runs.c if column.name in RunSummary.model_fields]
-        query = select(runs.c.id, runs.c.imported, *shown).order_by(runs.c.id)
-        return [RunSummary.model_validate(row) for row in self._rows(query)]
+        query = select(runs.c.id, runs.c.imported, runs.c.notes, *shown).order_by(runs.c.id)
+        # Searched here, because SQLite folds the case of ASCII letters only.
+        wanted = (search or "").casefold()
+        return [
+            RunSummary.model_validate(row)
+            for row in self._rows(query)
+            if wanted in f"{row['name']}\n{row['notes']}".casefold()
+        ]
 
     def details(self, run: int) -> RunDetails:
         rows = self._rows(select(runs).where(runs.c.id == _bounded(run)))

@@ -1,0 +1,133 @@
+"""Shows a scan as it goes, and puts its questions to the operator."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import typer
+from rich import progress as bars
+
+from chamber.cli.common import console, print_json, say
+from chamber.cli.result_tables import print_result
+from chamber.drivers import InstrumentError
+from chamber.scan.control import Control
+from chamber.units import format_duration, format_frequency
+
+if TYPE_CHECKING:
+    from chamber.analysis.results import Result
+    from chamber.scan.listeners import Progress
+    from chamber.service.client import Client
+
+_LOG_EVERY_S = 10.0
+
+
+class Follower:
+    """A progress listener: a bar on a terminal, or else a line now and then for the log."""
+
+    showing: ClassVar[bars.Progress | None] = None
+
+    def __init__(self, jsonl: bool = False) -> None:
+        self._jsonl = jsonl
+        self._estimate = ""
+        self._run: int | None = None
+        self._logged_at = time.monotonic()
+        self._bar = bars.Progress(
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(bar_width=20),
+            bars.TextColumn("{task.fields[state]}", markup=False),
+            console=console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=4,
+        )
+        self._task = self._bar.add_task("Starting", total=None, state="")
+
+    def __enter__(self) -> Self:
+        if self._bar.console.is_terminal:
+            Follower.showing = self._bar
+            self._bar.start()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if Follower.showing:
+            self._bar.stop()
+        Follower.showing = None
+        if self._run and kind and issubclass(kind, KeyboardInterrupt | SystemExit):
+            say(f"Stopped. The samples are stored. Continue with: chamber resume {self._run}")
+
+    def __call__(self, progress: Progress) -> None:
+        self._run = progress.run
+        if progress.estimate:
+            self._estimate = _describe(progress.estimate)
+            if self._jsonl:
+                print_json(progress.estimate)
+        if Follower.showing:
+            self._bar.update(
+                self._task,
+                description=f"Run {progress.run}",
+                completed=progress.samples,
+                total=progress.planned,
+                state=self._state(progress),
+            )
+        elif time.monotonic() - self._logged_at > _LOG_EVERY_S:
+            self._logged_at = time.monotonic()
+            say(f"Run {progress.run}: {self._state(progress)}")
+
+    def _state(self, progress: Progress) -> str:
+        left = format_duration(progress.remaining_s)
+        return f"{progress.samples:,}/{progress.planned:,}, {left} left{self._estimate}"
+
+
+def _describe(estimate: Result) -> str:
+    middle = estimate.results[len(estimate.results) // 2] if estimate.results else None
+    if middle is None or middle.directivity_dbi is None:
+        return ""
+    text = f", D ≈ {middle.directivity_dbi:.2f} dBi"
+    if middle.realized_gain_dbi is not None:
+        text += f", realized gain ≈ {middle.realized_gain_dbi:.2f} dBi"
+    if len(estimate.results) > 1 and middle.frequency_hz:
+        text += f" at {format_frequency(middle.frequency_hz)}"
+    return f"{text} (provisional)"
+
+
+@contextmanager
+def daemon_of(home: Path | None) -> Iterator[Client | None]:
+    """The workspace's daemon, if one is up."""
+    from chamber.service.client import Client
+
+    with Client.find(home) or nullcontext() as client:
+        yield client
+
+
+def terminal_control() -> Control:
+    return Control(ask=ask_in_terminal)
+
+
+def ask_in_terminal(instruction: str) -> None:
+    bar = Follower.showing
+    if bar:
+        bar.stop()
+    say(f"{instruction} Then press Enter.", style="bold")
+    if not (sys.stdin and sys.stdin.readline()):
+        raise InstrumentError(f"This needs an operator, and there is none to ask: {instruction}")
+    if bar:
+        bar.start()
+
+
+def finish(result: Result, as_json: bool) -> None:
+    """Print how a run has ended. One that is not complete ends the command with status 1."""
+    if as_json:
+        print_json(result)
+    else:
+        print_result(result)
+    if result.status != "complete":
+        advice = (
+            "" if result.status == "cancelled" else f" Continue with: chamber resume {result.run}"
+        )
+        say(f"Run {result.run} is {result.status}.{advice}", style="yellow")
+        raise typer.Exit(1)

@@ -1,0 +1,97 @@
+"""RUN-or-FILE: what the commands that analyse, export and draw are given."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from chamber.analysis.analyze import analyze
+from chamber.analysis.options import AnalysisOptions
+from chamber.analysis.pattern import Pattern
+from chamber.analysis.results import Result
+from chamber.cli.common import open_workspace
+from chamber.cli.flags import flag_name
+from chamber.errors import InputError
+from chamber.formats.options import ReadOptions
+from chamber.store.records import RunDetails
+from chamber.units import parse_frequency
+
+Model = TypeVar("Model", bound=BaseModel)
+Flags = dict[str, Any]
+
+
+def from_flags(model: type[Model], given: Flags) -> Model:
+    try:
+        return model.model_validate(given)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        message = error["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
+        where = f"{flag_name(str(error['loc'][0]))}: " if error["loc"] else ""
+        raise InputError(f"{where}{message}.") from failure
+
+
+def analysis_options(given: Flags) -> AnalysisOptions:
+    """A flag that tunes a parameter asks for the parameters too."""
+    given = {name: one.lower() if isinstance(one, str) else one for name, one in given.items()}
+    if bands := given.get("theta_bands_deg"):
+        if any(band.count(":") != 1 for band in bands):
+            raise InputError("--band: expected two values of theta, such as 60:120.")
+        given["theta_bands_deg"] = [band.split(":") for band in bands]
+    if given.keys() - {"rule", "peak"}:
+        given["parameters"] = True
+    return from_flags(AnalysisOptions, given)
+
+
+def frequencies_of(texts: list[str] | None) -> list[float] | None:
+    try:
+        return [parse_frequency(text) for text in texts] if texts else None
+    except ValueError as error:
+        raise InputError(f"--only: {error}.") from error
+
+
+@dataclass(frozen=True)
+class FileSource:
+    whole: Pattern
+    details: None = None
+
+    def pattern(self, frequencies_hz: list[float] | None = None) -> Pattern:
+        return self.whole.nearest(frequencies_hz)
+
+    def result(self, options: AnalysisOptions, frequencies_hz: list[float] | None = None) -> Result:
+        return analyze(self.pattern(frequencies_hz), options)
+
+
+class RunSource:
+    def __init__(self, run: int, home: Path | None, calibration: str | None) -> None:
+        self._workspace, self._run, self._calibration = open_workspace(home), run, calibration
+        self.details: RunDetails = self._workspace.details(run)
+
+    def pattern(self, frequencies_hz: list[float] | None = None) -> Pattern:
+        return self._workspace.pattern(
+            self._run, frequencies_hz=frequencies_hz, calibration=self._calibration
+        )
+
+    def result(self, options: AnalysisOptions, frequencies_hz: list[float] | None = None) -> Result:
+        return self._workspace.analyze(
+            self._run, options, frequencies_hz=frequencies_hz, calibration=self._calibration
+        )
+
+
+def is_run(text: str) -> bool:
+    """A file whose name is a number can be given as ./7."""
+    return text.isascii() and text.isdigit() and len(text) < 30
+
+
+def open_source(
+    text: str, home: Path | None, reading: Flags, calibration: str | None = None
+) -> FileSource | RunSource:
+    if is_run(text):
+        if reading:
+            raise InputError(f"{flag_name(next(iter(reading)))} is for files, and {text} is a run.")
+        return RunSource(int(text), home, calibration)
+    if calibration:
+        raise InputError("--calibration is for measured runs, not for files.")
+    from chamber.formats.files import read_pattern
+
+    return FileSource(read_pattern(text, from_flags(ReadOptions, reading)))

@@ -1,0 +1,1 @@
+"""Turns what is stored of a run into a Pattern. Raw samples are never changed."""

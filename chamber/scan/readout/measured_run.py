@@ -1,0 +1,77 @@
+"""A run that has begun: what it set out to measure, and its raw samples."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chamber.analysis.calibration import Calibration
+from chamber.arrays import Floats, Ints, Values
+from chamber.scan.bench import BenchSettings
+from chamber.scan.readout.layout import grid_from, route_from, setup_from
+from chamber.scan.readout.scaling import Readings, scaling_of
+from chamber.scan.scan_file import Scan
+from chamber.store.records import RunDetails
+from chamber.store.samples import Kind, SweepLayout
+from chamber.store.store import Store
+
+_REPLAY_BYTES = 4_000_000
+
+
+class MeasuredRun:
+    def __init__(
+        self, store: Store, details: RunDetails, calibration: Calibration | None = None
+    ) -> None:
+        """`calibration` takes the place of the one that the run was measured with."""
+        assert details.sweep and details.instruments and details.started_at
+        self.store = store
+        self.details = details
+        self.number = details.run
+        self.scan = Scan.model_validate(details.scan)
+        self.bench = BenchSettings.model_validate(details.bench)
+        arrays = store.runs.arrays(details.run)
+        self.grid, self.route = grid_from(arrays), route_from(arrays)
+        self.setup = setup = setup_from(details.sweep, arrays)
+        self.layout = SweepLayout(len(setup.frequencies_hz), setup.ports, setup.phase)
+        self.reflection = arrays.get("reflection")
+        self.impedance_ohm = 50.0
+        if given := self.scan.antenna.reflection:
+            self.reflection = np.interp(setup.frequencies_hz, given.frequencies_hz, given.values)
+            self.impedance_ohm = given.impedance
+
+        if calibration is None and details.calibration_id is not None:
+            calibration = store.calibrations.get(details.calibration_id)
+        readings = Readings(
+            setup,
+            details.instruments["receiver"],
+            self.bench.range,
+            self.scan.antenna.active,
+            details.simulated,
+            details.started_at,
+        )
+        self.scaling = scaling_of(readings, calibration)
+
+    @property
+    def samples_a_point(self) -> int:
+        return 2 if self.bench.probe.polarisation in ("rotating", "two-pass") else 1
+
+    def columns(self, kind: Kind, *names: str) -> list[Floats]:
+        return self.store.samples.columns(self.number, kind, *names)
+
+    def numbers(self, kind: Kind) -> Ints:
+        return self.columns(kind, "number")[0].astype(np.int64)
+
+    def sweeps(self, kind: Kind, numbers: range, frequencies: range | None = None) -> Values:
+        frequencies = frequencies or range(self.layout.frequencies)
+        return self.store.samples.sweeps(self.number, kind, self.layout, numbers, frequencies)
+
+    def sweep_of(self, step: int) -> Values:
+        sweep: Values = self.sweeps("grid", range(step, step + 1))[0]
+        return sweep
+
+    def replay(self) -> Iterator[tuple[int, Values]]:
+        """Each stored step with its sweep, read a few at a time."""
+        steps = self.numbers("grid").tolist()
+        chunk = max(1, _REPLAY_BYTES // (self.layout.frequencies * self.layout.ports * 16))
+        for start in range(0, len(steps), chunk):
+            some = steps[start : start + chunk]
+            yield from zip(some, self.sweeps("grid", range(some[0], some[-1] + 1)), strict=True)
