@@ -1,3 +1,4 @@
+import socket
 import threading
 
 import pytest
@@ -83,10 +84,12 @@ def test_a_peer_that_hangs_up_is_not_waited_for(connect):
         connect(timeout=3600).query("BYE?")
 
 
-def test_a_closed_port_is_named(server, connect):
-    server.close()
-    with pytest.raises(LinkError, match="refused"):
-        connect().query("WHO?")
+def test_a_port_that_nobody_listens_on_is_named(connect):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"TCPIP::127.0.0.1::{deaf.getsockname()[1]}::SOCKET"
+        with pytest.raises(LinkError, match="refused"):
+            connect(address=address).query("WHO?")
 
 
 def test_a_bad_address_is_not_worth_retrying(connect):

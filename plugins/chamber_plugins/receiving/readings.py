@@ -8,11 +8,13 @@ from pydantic import Field
 
 from chamber.arrays import Complexes, Floats, Values
 from chamber.drivers import BadReadingError, InstrumentError
+from chamber.settings import Count
+from chamber.units import Decibels
 
 T = TypeVar("T")
 
-Averages = Annotated[int, Field(ge=1, le=10_000)]
-PowerDbm = Annotated[float, Field(ge=-150, le=50)]
+Averages = Annotated[Count, Field(ge=1, le=10_000)]
+PowerDbm = Annotated[Decibels, Field(ge=-150, le=50)]
 
 # No range has 120 dB of gain, and no instrument's arithmetic gives a number as small as the other.
 _LARGEST_RATIO, _SMALLEST_RATIO = 1e6, 1e-60

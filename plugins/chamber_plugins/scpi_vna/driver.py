@@ -9,8 +9,10 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from chamber.arrays import Complexes, Floats, Values
-from chamber.drivers import Context, Frequency, InstrumentError, SweepSetup
+from chamber.drivers import Context, Frequency, InstrumentError, LinkError, SweepSetup
 from chamber.drivers.visa_link import VisaSettings
+from chamber.settings import Count
+from chamber.units import format_frequency
 from chamber_plugins.receiving.readings import (
     Averages,
     PowerDbm,
@@ -40,7 +42,7 @@ SParameter = Annotated[str, AfterValidator(_s_parameter)]
 class ScpiVnaSettings(VisaSettings):
     dialect: DialectName | None = None
     """By default it is recognised from the analyser's identity."""
-    channel: int = Field(default=1, ge=1, le=999)
+    channel: Count = Field(default=1, ge=1, le=999)
     """The channel that holds your calibration."""
     parameters: tuple[SParameter, ...] = Field(default=("S21",), min_length=1, max_length=2)
     """The path through the range. For a dual-port probe give two: horizontal, then vertical."""
@@ -205,7 +207,16 @@ class ScpiVna:
             )
 
     def _sweep_segments(self, stretches: list[Stretch]) -> None:
-        self._dialect.load_segments(self._scpi, self._settings.channel, stretches)
+        try:
+            self._dialect.load_segments(self._scpi, self._settings.channel, stretches)
+        except LinkError:
+            raise
+        except InstrumentError as error:
+            raise InstrumentError(
+                f"{error} These frequencies, from {format_frequency(stretches[0].start_hz)} to "
+                f"{format_frequency(stretches[-1].stop_hz)}, take {len(stretches)} segments. Keep "
+                "them within its range, and if it has fewer segments, space them evenly."
+            ) from error
         self._scpi.set(f"{self._sense}:SWE:TYPE", "SEGM")
 
     def _choose_format(self) -> None:

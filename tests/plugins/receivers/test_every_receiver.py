@@ -139,6 +139,8 @@ def test_a_dropped_link_is_noticed_without_waiting_for_the_timeout(name, make_be
         ("pna", {"reflection": "S21"}),
         ("pna", {"channel": "1;*RST"}),
         ("pna", {"power_dbm": float("nan")}),
+        ("pna", {"power_dbm": True}),
+        ("pna", {"power_dbm": 60}),
         ("librevna", {"reflection": "S11;*RST"}),
         ("nanovna", {"if_bandwidth": "1000\rclearconfig"}),
         ("fsv", {"span": "1 MHz;*RST"}),

@@ -43,9 +43,12 @@ def test_a_generator_that_trips_is_noticed(make_bench):
 
 
 def test_the_generator_goes_off_when_the_analyser_is_dead(make_bench):
+    def hang_up(_):
+        raise ConnectionError
+
     bench = make_bench("fsv")
     receiver = bench.configured([1e9])
-    bench.server.close()
+    bench.device.receive = hang_up
     with pytest.raises(LinkError):
         receiver.sweep()
     receiver.close()

@@ -163,3 +163,16 @@ def test_a_format_changed_at_the_panel_is_noticed(change, make_bench):
     vars(bench.device).update(change, memory={})
     with pytest.raises(BadReadingError):
         receiver.sweep()
+
+
+@pytest.mark.parametrize("name", ["pna", "znb"])
+def test_segments_have_the_channels_power_and_bandwidth(name, make_bench):
+    bench = make_bench(name)
+    bench.configured(UNEVEN_HZ)
+    assert [segment.points for segment in bench.device.segments] == [3, 2, 1]
+    assert (bench.device.segment_power, bench.device.segment_bandwidth) == (False, False)
+
+
+def test_too_many_segments_is_explained(make_bench):
+    with pytest.raises(InstrumentError, match=r"take 250 segments.*space them evenly"):
+        make_bench("ena").configured(np.geomspace(1e9, 2e9, 500))
