@@ -1,0 +1,112 @@
+"""Theta and phi from whichever angles a table gives."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from chamber.analysis.notice import Notice
+from chamber.arrays import Floats
+from chamber.errors import InputError
+from chamber.formats.fields import ELEVATION_FRAME
+from chamber.formats.options import ReadOptions
+from chamber.formats.table.columns import Named, complete, listing, only
+from chamber.formats.table.headings import ANGLES
+from chamber.formats.table.table import Table
+
+# The angles that stand for theta and phi, in order of preference.
+_SYSTEMS = (
+    ("theta", "phi"),
+    ("azimuth", "roll"),
+    ("elevation", "azimuth"),
+    ("theta", "azimuth"),
+    ("elevation", "phi"),
+    ("theta", "roll"),
+    ("angle", "phi"),
+    ("theta", "angle"),
+    ("elevation", "angle"),
+    ("angle", "roll"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    theta: Floats
+    phi: Floats
+    system: tuple[str, str]
+    """The angles that they came from. One is "" for a single cut."""
+    notices: list[Notice] = field(default_factory=list)
+
+
+def angle_columns(
+    named: list[Named], table: Table, options: ReadOptions
+) -> tuple[dict[str, Floats], list[Notice]]:
+    """Each angle that has a column, in degrees."""
+    roles = ANGLES[:2] if all(only(named, role) for role in ANGLES[:2]) else ANGLES
+    columns = {role: column for role in roles if (column := only(named, role))}
+    numbers = {role: complete(column, table) for role, column in columns.items()}
+    stated = [column.meaning.unit for column in columns.values() if column.meaning.unit]
+    usual, notices = stated[0] if stated else options.angle_unit, []
+    largest = max((float(np.abs(each).max()) for each in numbers.values()), default=0)
+    if not usual and 0 < largest < 2 * np.pi + 0.02:
+        if not any(_spans_a_multiple_of_pi(each) for each in numbers.values()):
+            raise InputError(
+                f"line {table.heading_line}: the angles have no unit, and as they reach only "
+                f"{largest:g} they could be degrees or radians. Give --angle-unit deg or rad."
+            )
+        message = (
+            "The angles have no unit. They end at multiples of π, so they are taken as radians."
+        )
+        usual, notices = "rad", [Notice(code="unit-assumed", message=message)]
+    for role, column in columns.items():
+        if (options.angle_unit or column.meaning.unit or usual) == "rad":
+            numbers[role] = np.degrees(numbers[role])
+    return numbers, notices
+
+
+def _spans_a_multiple_of_pi(angles: Floats) -> bool:
+    distinct = np.unique(angles)
+    span, step = np.ptp(distinct), np.diff(distinct).max(initial=0)
+    turns = np.array([span, span + step])[:, None] - np.pi * np.array([0.5, 1, 2])
+    return len(distinct) > 2 and bool(np.abs(turns).min() < 0.006)
+
+
+def directions_of(angles: dict[str, Floats], named: list[Named], table: Table) -> Directions:
+    system = next((pair for pair in _SYSTEMS if set(pair) <= set(angles)), None)
+    if system is None and len(angles) != 1:
+        raise InputError(
+            f"line {table.heading_line}: the headings ({listing(table)}) do not name theta and phi. "
+            'Name the columns, as in --columns "theta,phi,gain dBi".'
+        )
+    if system is None:
+        return _single_cut(*next(iter(angles.items())))
+    first, second = angles[system[0]], angles[system[1]]
+    if system[0] != "elevation":
+        message = f"The file's {system[0]} is taken as theta, and its {system[1]} as phi."
+        notices = [] if system == _SYSTEMS[0] else [Notice(code="angles-assumed", message=message)]
+        return Directions(first, second, system, notices)
+    column = only(named, "elevation")
+    if np.abs(first).max() <= 91 or np.ptp(second) < 1 or (column and column.chosen):
+        return Directions(90 - first, second, system, [ELEVATION_FRAME])
+    if first.min() > -1 and first.max() < 181 and np.ptp(second) > 200:
+        message = "Elevation runs from 0° to beyond 90° all the way round, so it is taken as theta."
+        return Directions(
+            first, second, _SYSTEMS[0], [Notice(code="angles-assumed", message=message)]
+        )
+    heading = column.column.heading if column else "elevation"
+    raise InputError(
+        f"line {table.heading_line}: elevation goes beyond 90°, so it may be counted from the "
+        f'horizon or from the pole. Give --columns "{heading}=elevation" or "{heading}=theta".'
+    )
+
+
+def _single_cut(role: str, angles: Floats) -> Directions:
+    zeros = np.zeros(len(angles))
+    plane = "at phi = 0°" if role in ("theta", "elevation") else "round the horizon, theta = 90°"
+    notices = [
+        Notice(code="angles-assumed", message=f"There is one angle, taken as a cut {plane}.")
+    ]
+    if role == "theta":
+        return Directions(angles, zeros, (role, ""), notices)
+    if role == "elevation":
+        return Directions(90 - angles, zeros, (role, ""), [*notices, ELEVATION_FRAME])
+    return Directions(zeros + 90, angles, ("", role), notices)

@@ -1,0 +1,161 @@
+"""Finds where a table's rows start, and the titles and headings above them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from chamber.errors import InputError
+from chamber.formats.table.cells import Dialect, dialect_of, tidy
+from chamber.formats.table.headings import is_unit, meaning_of
+
+COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|!|//|\*)+\s*")
+_RULE = re.compile(r"[-=_+*#|:\s,;\"]*")
+_SAMPLE_LINES = 300
+_MAX_TITLE_LINES = 2000
+_MAX_COLUMNS = 20_000
+# "1st column = frequency [MHz]" or "Column 2: gain"
+_COLUMN_LEGEND = re.compile(
+    r"(?:(\d{1,3})(?:st|nd|rd|th|\.) col\w*|col\w* (\d{1,3})) *[=:] *(.+)", re.I
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    dialect: Dialect
+    first_row: int
+    """An index into the file's lines."""
+    numeric: list[bool]
+    """For each column, whether it holds numbers rather than words."""
+    headings: list[str]
+    """Empty where the file has none."""
+    heading_line: int
+    titles: list[str]
+
+
+def is_blank(line: str) -> bool:
+    return bool(_RULE.fullmatch(line))
+
+
+def layout_of(lines: list[str]) -> Layout:
+    spread = range(0, len(lines), max(1, len(lines) // _SAMPLE_LINES) | 1)
+    sample = {
+        i + 1: lines[i] for i in spread if not (is_blank(lines[i]) or COMMENT.match(lines[i]))
+    }
+    dialect = dialect_of(sample)
+    numeric = _numeric_columns(dialect, dialect.split(sample.values()))
+    top = lines[:_MAX_TITLE_LINES]
+    first = next((i for i, line in enumerate(top) if _is_row(dialect, line, numeric)), None)
+    if first is None:
+        raise _no_table()
+    above = [i for i in range(first) if not is_blank(lines[i])]
+    if _starts_a_matrix(dialect, [line for line in top[first : first + 9] if not is_blank(line)]):
+        above.append(first)
+        first += 1
+    elif len(above) > 1 and _is_a_damaged_row(dialect, [lines[i] for i in above[-2:]], numeric):
+        first = above.pop()
+    headings, used = _headings(dialect, {i: lines[i] for i in above}, numeric)
+    titles = [lines[i] for i in above if i not in used]
+    return Layout(dialect, first, numeric, headings, min(used, default=first) + 1, titles)
+
+
+def _no_table() -> InputError:
+    return InputError(
+        "this is no format that Chamber knows, and it has no table of numbers. "
+        "If it is a pattern file, name its format with --format."
+    )
+
+
+def _numeric_columns(dialect: Dialect, rows: list[list[str]]) -> list[bool]:
+    rows = [row for row in rows if sum(map(dialect.is_number, row[:50])) > 1]
+    if not rows:
+        raise _no_table()
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if width > _MAX_COLUMNS:
+        raise InputError(f"it has over {_MAX_COLUMNS:,} columns, the most that are read.")
+    rows = [row for row in rows if len(row) == width]
+    # A matrix's heading looks like a row, so the rows nearest the end decide.
+    some = rows[::-1][:: max(1, len(rows) // 15)]
+    return [
+        2 * sum(dialect.number(row[i]) is None for row in some) <= len(some) for i in range(width)
+    ]
+
+
+def _is_row(dialect: Dialect, line: str, numeric: list[bool]) -> bool:
+    cells = dialect.split([line])[0]
+    if COMMENT.match(line) or sum(map(dialect.is_number, cells[:50])) < 2:
+        return False
+    parsed = (dialect.number(cell) for cell, wanted in zip(cells, numeric, strict=False) if wanted)
+    return len(cells) >= len(numeric) - 1 and all(number is not None for number in parsed)
+
+
+def _starts_a_matrix(dialect: Dialect, lines: list[str]) -> bool:
+    """Whether the first of these rows is really a heading, with a blank or a number as corner."""
+    first, second = ([tidy(cell) for cell in row] for row in dialect.split([*lines, ""][:2]))
+    numbers = [(dialect.number(cell) or (0.0, ""))[0] for cell in first if cell]
+    below = [cell for cell in second if cell]
+    corner = next((i for i, cell in enumerate(second) if cell), 0)
+    if len(numbers) == len(below) - 1 and (len(first) < len(second) or not first[corner]):
+        return bool((np.diff(numbers) > 0).all() or (np.diff(numbers) < 0).all())
+    steps = np.diff(numbers[1:])
+    return len(steps) >= 5 and bool((np.abs(steps - steps[0]) < 0.02 * abs(steps[0])).all())
+
+
+def _is_a_damaged_row(dialect: Dialect, two_lines: list[str], numeric: list[bool]) -> bool:
+    heading, row = dialect.split(two_lines)
+    named = sum(meaning_of(cell).role != "unknown" for cell in heading[:50])
+    return named > 1 and len(heading) == len(numeric) and any(map(dialect.is_number, row))
+
+
+def _headings(
+    dialect: Dialect, above: dict[int, str], numeric: list[bool]
+) -> tuple[list[str], list[int]]:
+    """The headings, and the lines that they came from."""
+    width = len(numeric)
+    legend = {
+        int(found[1] or found[2]): (i, found[3].strip(' \t,;"'))
+        for i, line in above.items()
+        if (found := _COLUMN_LEGEND.search(line[:200]))
+    }
+    if len(legend) > 1:
+        headings = [legend.get(column + 1, (0, ""))[1] for column in range(width)]
+        return headings, [i for i, _ in legend.values()]
+    units, used = [""] * width, []
+    for i in list(above)[::-1][:10]:
+        cells = _heading_cells(dialect, above[i], width)
+        filled = [cell for cell in cells if cell]
+        if filled and all(map(is_unit, filled)) and not used:
+            units, used = (cells + units)[:width], [i]
+        elif len(filled) > 1 and (len(cells) >= width - 1 or not COMMENT.match(above[i])):
+            if (
+                len(cells) < width
+                and any(numeric[len(cells) :])
+                and all(map(dialect.is_number, filled))
+            ):
+                cells = ["", *cells]  # A matrix with no corner.
+            cells += [""] * width
+            return [f"{c} {u}".strip() for c, u in zip(cells, units, strict=False)], [*used, i]
+    return (units, used) if used else ([], [])
+
+
+def _heading_cells(dialect: Dialect, line: str, width: int) -> list[str]:
+    if marked := COMMENT.match(line):
+        # A column of row numbers is often headed "#".
+        is_heading = dialect.separator and line[marked.end() :].startswith(dialect.separator)
+        line = line if is_heading or marked[0].endswith("\t") else line[marked.end() :]
+    if dialect.separator:
+        cells = dialect.split([line])[0]
+        if len(cells) > 1:
+            return [tidy(cell) if "=" not in cell else cell.strip() for cell in cells]
+    # Words with spaces between them: try each way of telling one heading from the next.
+    line = line.strip()
+    ways = [
+        re.findall(r'"([^"]*)"', line),
+        re.split(r"\t+", line),
+        re.split(r"\s{2,}|\t", line),
+        re.findall(r"[^\s(\[]+(?:\s*(?:\([^()]*\)|\[[^\[\]]*\]|/\s*\S+))*|[(\[][^)\]]*[)\]]", line),
+        re.split(r"[,;]", line),
+        line.split(),
+    ]
+    return [tidy(cell) for cell in min(ways, key=lambda cells: abs(len(cells) - width))]
