@@ -112,9 +112,7 @@ def _print_budgets(result: Result) -> None:
     if listing.rows:
         show("")
         show(listing)
-        show(
-            "This leaves out reflections in the chamber, the probe's purity and the range's length."
-        )
+        show("It leaves out reflections in the chamber, the probe's impurity and a short range.")
 
 
 def some_rows(count: int) -> list[int]:

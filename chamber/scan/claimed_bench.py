@@ -13,9 +13,9 @@ from chamber.scan.bench import BenchSettings
 from chamber.scan.calibrate import Calibrator, check_request
 from chamber.scan.calibration_request import CalibrationRequest
 from chamber.scan.control import Control
+from chamber.scan.controllers import Angles
 from chamber.scan.instruments import Instruments
 from chamber.scan.listeners import Announcer, ProgressListener, harmless
-from chamber.scan.motion import Angles
 from chamber.scan.new_run import new_run_columns
 from chamber.scan.rig import Rig
 from chamber.scan.scan_file import Scan

@@ -86,7 +86,7 @@ def _what_has_moved(rig: Rig, run: MeasuredRun) -> list[str]:
     noise = np.sqrt(repeats.var(axis=1, ddof=1).sum() / len(steps) * (1 + 1 / _SWEEPS))
 
     def excess(difference: Values) -> Floats:
-        return (_norm(difference) - _NOISE_ALLOWANCE * noise) / size
+        return np.asarray((_norm(difference) - _NOISE_ALLOWANCE * noise) / size)
 
     level_excess, field_excess = excess(abs(fresh) - abs(stored)), excess(fresh - stored)
     tolerance = 10 ** (rig.settings.faults.resume_tolerance_db / 20) - 1

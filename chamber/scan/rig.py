@@ -20,8 +20,9 @@ from chamber.drivers import (
 )
 from chamber.drivers.protocols import Instrument
 from chamber.scan.control import Control
+from chamber.scan.controllers import Angles
 from chamber.scan.instruments import Instruments
-from chamber.scan.motion import Angles, Motion
+from chamber.scan.motion import Motion
 from chamber.scan.route import Route
 from chamber.scan.setups import check_setup, setup_changes
 from chamber.scan.signals import uninterrupted
@@ -144,13 +145,15 @@ class Rig:
         return True
 
     def _with_mount(self, action: Callable[[], T]) -> T:
+        positioners = self.instruments.positioners
+
         def connected() -> T:
-            for positioner in self.instruments.positioners:
+            for positioner in positioners:
                 self.motion.talking_to = positioner
                 self.instruments.connect(positioner)
             return action()
 
-        return self._persist(connected, lambda: self.motion.talking_to)
+        return self._persist(connected, lambda: self.motion.talking_to or positioners[0])
 
     def _with_receiver(self, action: Callable[[SweepSetup], T]) -> T:
         return self._persist(lambda: action(self._ready_setup()), lambda: self._receiver)

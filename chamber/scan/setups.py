@@ -33,8 +33,8 @@ def check_setup(setup: SweepSetup, asked_hz: Floats, bench: BenchSettings) -> No
         )
     if polarisation != "dual-port" and setup.ports != 1:
         raise InputError(
-            f'The receiver reads two ports of the probe, and [probe] polarisation is "{polarisation}". '
-            'Make that "dual-port", or give the receiver one port.'
+            "The receiver reads two ports of the probe, and [probe] polarisation is "
+            f'"{polarisation}". Make that "dual-port", or give the receiver one port.'
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from sqlalchemy import Engine, LargeBinary, func, insert, select
@@ -23,8 +23,9 @@ class Sample:
     theta_deg: float
     phi_deg: float
     basis_deg: float
-    commanded: Mapping[str, float]
-    reached: Mapping[str, float]
+    commanded: Mapping[Any, float]
+    """Degrees, by the axis's name."""
+    reached: Mapping[Any, float]
     chamber_time_s: float
     sweep: Values
     repeats_step: int | None = None

@@ -6,6 +6,7 @@ import numpy as np
 
 from chamber.analysis.calibration import Calibration
 from chamber.arrays import Floats, Ints, Values
+from chamber.errors import StateError
 from chamber.scan.bench import BenchSettings
 from chamber.scan.readout.layout import grid_from, route_from, setup_from
 from chamber.scan.readout.scaling import Readings, scaling_of
@@ -22,7 +23,8 @@ class MeasuredRun:
         self, store: Store, details: RunDetails, calibration: Calibration | None = None
     ) -> None:
         """`calibration` takes the place of the one that the run was measured with."""
-        assert details.sweep and details.instruments and details.started_at
+        if not (details.sweep and details.instruments and details.started_at):
+            raise StateError(f"Run {details.run} has not begun.")
         self.store = store
         self.details = details
         self.number = details.run

@@ -1,0 +1,38 @@
+from .analysis.analyze import analyze
+from .analysis.calibration import Calibration, GainTable
+from .analysis.options import AnalysisOptions
+from .analysis.pattern import Pattern
+from .analysis.results import Result
+from .errors import BenchBusyError, ChamberError, InputError, ResumeRefusedError, RunFailedError
+from .formats.files import read_pattern, write_pattern
+from .formats.options import ReadOptions
+from .scan.calibration_request import CalibrationRequest
+from .scan.control import Control
+from .scan.listeners import Progress
+from .scan.scan_file import Scan, load_scan
+from .service.client import Client
+from .workspace import Workspace
+
+__all__ = [
+    "AnalysisOptions",
+    "BenchBusyError",
+    "Calibration",
+    "CalibrationRequest",
+    "ChamberError",
+    "Client",
+    "Control",
+    "GainTable",
+    "InputError",
+    "Pattern",
+    "Progress",
+    "ReadOptions",
+    "Result",
+    "ResumeRefusedError",
+    "RunFailedError",
+    "Scan",
+    "Workspace",
+    "analyze",
+    "load_scan",
+    "read_pattern",
+    "write_pattern",
+]
