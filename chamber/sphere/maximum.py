@@ -12,6 +12,8 @@ from chamber.sphere.vectors import displaced
 STENCIL = np.array([(a, b) for a in (-1.0, 0.0, 1.0) for b in (-1.0, 0.0, 1.0)])
 
 _FEWEST_RINGS = 64
+_MOST_POINTS = 4_000_000
+_RINGS_AT_ONCE = 128
 _LOBES = 6
 _MOST_STEPS = 12
 
@@ -28,10 +30,16 @@ def maximum(series: Series) -> Summit:
 
     series = series.trimmed(1e-16)
     fineness = 4 if series.is_field else 2
+    if fineness**2 * series.energy.size > _MOST_POINTS:
+        fineness //= 2
     rings = max(_FEWEST_RINGS, fineness * series.theta_limit)
-    count = 2 * next_fast_len(max(_FEWEST_RINGS, fineness * series.phi_limit), real=True)
+    count = 2 * next_fast_len(max(_FEWEST_RINGS, fineness * series.phi_limit + 1), real=True)
     theta = (np.arange(rings) + 0.5) * np.pi / rings
-    rows, columns = _best_lobes(total_power(series.on_even_grid(theta, count)))
+    power = np.empty((rings, count))
+    for start in range(0, rings, _RINGS_AT_ONCE):
+        some = slice(start, start + _RINGS_AT_ONCE)
+        power[some] = total_power(series.on_even_grid(theta[some], count))
+    rows, columns = _best_lobes(power)
     spacing = min(np.pi / rings, 2 * np.pi / count)
     return _climb(series, theta[rows], 2 * np.pi * columns / count, spacing)
 
