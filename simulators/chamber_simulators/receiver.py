@@ -109,6 +109,7 @@ class SimReceiver:
 
     def _measure(self) -> Values:
         s21 = self.range.transmission(self._configured())[:, : self._ports]
+        power: Floats = np.abs(s21) ** 2
         if self._absolute:
-            return np.abs(s21) ** 2 * self.range.fed_power_w()
-        return s21 if self._settings.phase else np.abs(s21) ** 2
+            return power * self.range.fed_power_w()
+        return s21 if self._settings.phase else power

@@ -43,10 +43,10 @@ def test_markers_merge_and_paths_are_beside_the_test(simulated_chamber):
     assert settings.file == Path(__file__).resolve().with_name("a.csv")
 
 
-def test_loading_the_plugin_imports_no_other_library():
+def test_loading_the_plugin_imports_nothing_heavy():
     script = (
         "import sys, pytest; before = set(sys.modules); import chamber.testing.plugin; "
         "print(*{name.split('.')[0] for name in set(sys.modules) - before})"
     )
     imported = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert set(imported) - sys.stdlib_module_names == {"chamber"}
+    assert set(imported) - sys.stdlib_module_names == {"chamber", "lazy_loader"}

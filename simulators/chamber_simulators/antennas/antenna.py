@@ -68,12 +68,14 @@ class Antenna:
         return field
 
     def _total_efficiency(self, frequencies_hz: Floats) -> Floats:
-        return self._settings.efficiency * (1 - np.abs(self.reflection(frequencies_hz)) ** 2)
+        accepted: Floats = 1 - np.abs(self.reflection(frequencies_hz)) ** 2
+        return self._settings.efficiency * accepted
 
     def _directivities(self, frequencies_hz: Floats, lobes: int) -> Floats:
         k = self._model_wavenumbers(frequencies_hz)
         powers = self._total_power(k)
-        return 4 * np.pi * np.array([peak_intensity(self._model, x, lobes) for x in k]) / powers
+        peaks: Floats = np.array([peak_intensity(self._model, each, lobes) for each in k])
+        return 4 * np.pi * peaks / powers
 
     def _total_power(self, k: Floats) -> Floats:
         if new := [each for each in k if each not in self._powers]:

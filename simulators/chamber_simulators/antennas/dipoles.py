@@ -38,7 +38,8 @@ class Dipoles:
             of_j0 @ spherical_jn(0, each * spacings) + of_j2 @ spherical_jn(2, each * spacings)
             for each in k
         ]
-        return 4 * np.pi * np.array(sums)
+        powers: Floats = 4 * np.pi * np.array(sums)
+        return powers
 
 
 class SquareArray(Dipoles):

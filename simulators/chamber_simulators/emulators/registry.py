@@ -42,7 +42,8 @@ class Site:
 
     def _keep(self, server: "ServerT") -> "ServerT":
         self.servers.append(server)
-        return self._stack.enter_context(server)
+        self._stack.callback(server.close)
+        return server
 
 
 @dataclass(frozen=True)
