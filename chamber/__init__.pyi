@@ -1,3 +1,4 @@
+from . import closed_forms
 from .analysis.analyze import analyze
 from .analysis.calibration import Calibration, GainTable
 from .analysis.options import AnalysisOptions
@@ -32,6 +33,7 @@ __all__ = [
     "Scan",
     "Workspace",
     "analyze",
+    "closed_forms",
     "load_scan",
     "read_pattern",
     "write_pattern",

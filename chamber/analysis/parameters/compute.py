@@ -3,7 +3,7 @@
 import math
 from typing import get_args
 
-from chamber.analysis import closed_forms
+from chamber import closed_forms
 from chamber.analysis.evaluate import Evaluator
 from chamber.analysis.parameters.beam import front_to_back_db
 from chamber.analysis.parameters.cuts import Cutter

@@ -2,7 +2,7 @@
 
 import cmath
 
-from chamber.analysis import closed_forms
+from chamber import closed_forms
 from chamber.analysis.parameters.decibels import decibels
 from chamber.analysis.parameters.figures import Port
 from chamber.analysis.pattern import Pattern

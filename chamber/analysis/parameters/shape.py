@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from chamber.analysis import closed_forms
+from chamber import closed_forms
 from chamber.analysis.parameters.cut import Cut
 from chamber.analysis.parameters.cuts import Cutter
 from chamber.analysis.parameters.decibels import decibels

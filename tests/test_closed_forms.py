@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from chamber.analysis import closed_forms as forms
+from chamber import closed_forms as forms
 from chamber.errors import InputError
 
 ONE_METRE_HZ = 299_792_458
