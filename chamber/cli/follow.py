@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import io
 import math
+import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from chamber.analysis.results import Result
 from chamber.cli.common import say
 from chamber.errors import ChamberError
-from chamber.scan.listeners import Progress, ProgressListener
+from chamber.scan.listeners import Progress, ProgressListener, harmless
 from chamber.scan.signals import termination_raises, uninterrupted
 from chamber.service.messages import Job, Prompt, Status
 
@@ -22,10 +23,29 @@ if TYPE_CHECKING:
     from chamber.service.client import Client
 
 
+def start_run(client: Client, request: Callable[[], Job]) -> int:
+    """Submit or resume a run. The daemon acts on a request even if its sender has gone, so
+    Ctrl-C and SIGTERM wait for the answer, and then stop the run."""
+    deferred: list[int] = []
+    handlers = {
+        ending: signal.signal(ending, lambda number, _frame: deferred.append(number))
+        for ending in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        run = request().run
+    finally:
+        for ending, handler in handlers.items():
+            signal.signal(ending, handler)
+    with stopping_if_ended(client, run):
+        for number in deferred:
+            signal.raise_signal(number)
+    return run
+
+
 def follow_run(client: Client, run: int, on_progress: ProgressListener) -> Result:
     """As `watch_run`, but Ctrl-C and SIGTERM stop the scan."""
     with stopping_if_ended(client, run):
-        return watch_run(client, run, on_progress)
+        return watch_run(client, run, harmless(on_progress))
 
 
 def watch_run(client: Client, run: int, on_progress: ProgressListener) -> Result:

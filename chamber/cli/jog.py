@@ -11,7 +11,7 @@ from chamber.cli.common import HomeOption, JsonOption, open_workspace, print_jso
 from chamber.errors import InputError
 
 if TYPE_CHECKING:
-    from chamber.scan.control import Control
+    from chamber.drivers import Axis
 
 commands = typer.Typer()
 
@@ -32,9 +32,15 @@ def move(
 ) -> None:
     """Move axes, within their limits. With no angle, show where they are."""
     from chamber.cli.follow import TerminalPrompts, stopping_if_ended
+    from chamber.cli.following import terminal_control
     from chamber.service.client import Client
 
-    typed = {"azimuth": azimuth, "roll": roll, "elevation": elevation, "probe": probe}
+    typed: dict[Axis, str | None] = {
+        "azimuth": azimuth,
+        "roll": roll,
+        "elevation": elevation,
+        "probe": probe,
+    }
     angles = {axis: _degrees(axis, text) for axis, text in typed.items() if text is not None}
     if client := Client.find(home):
         with client, stopping_if_ended(client):
@@ -42,9 +48,9 @@ def move(
     else:
         with open_workspace(home) as workspace, workspace.claim_bench() as bench:
             if angles:
-                reached = bench.move(angles, relative=relative, control=_from_terminal())
+                reached = bench.move(angles, relative=relative, control=terminal_control())
             else:
-                reached = bench.position(control=_from_terminal())
+                reached = bench.position(control=terminal_control())
     _report(reached, as_json)
 
 
@@ -52,6 +58,7 @@ def move(
 def find_zero(home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Send the axes to their reference positions."""
     from chamber.cli.follow import TerminalPrompts, stopping_if_ended
+    from chamber.cli.following import terminal_control
     from chamber.service.client import Client
 
     if client := Client.find(home):
@@ -59,7 +66,7 @@ def find_zero(home: HomeOption = None, as_json: JsonOption = False) -> None:
             reached = client.home(TerminalPrompts(client))
     else:
         with open_workspace(home) as workspace, workspace.claim_bench() as bench:
-            reached = bench.home(control=_from_terminal())
+            reached = bench.home(control=terminal_control())
     _report(reached, as_json)
 
 
@@ -72,14 +79,7 @@ def _degrees(axis: str, text: str) -> float:
         raise InputError(f"--{axis} {text}: {error}.") from None
 
 
-def _from_terminal() -> Control:
-    from chamber.cli.following import ask_in_terminal
-    from chamber.scan.control import Control
-
-    return Control(ask=ask_in_terminal)
-
-
-def _report(angles: Mapping[str, float], as_json: bool) -> None:
+def _report(angles: Mapping[Axis, float], as_json: bool) -> None:
     from chamber.cli.queue_tables import describe_angles
 
     if as_json:

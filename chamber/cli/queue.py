@@ -19,6 +19,7 @@ from chamber.cli.common import (
     say,
     show,
 )
+from chamber.cli.measure import JsonLinesOption
 from chamber.errors import InputError, StateError
 
 if TYPE_CHECKING:
@@ -90,9 +91,7 @@ def watch(
     run: Annotated[
         int | None, typer.Argument(metavar="[RUN]", help="By default the present or the next run.")
     ] = None,
-    jsonl: Annotated[
-        bool, typer.Option("--jsonl", help="Print each estimate, and then the result, as a line.")
-    ] = False,
+    jsonl: JsonLinesOption = False,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -150,7 +149,7 @@ def stop(home: HomeOption = None, as_json: JsonOption = False) -> None:
         daemon = Connection.to_workspace(home)
     except NoDaemonError:
         raise NoDaemonError(
-            "Nothing was stopped: no daemon is serving this workspace. "
+            "Nothing was stopped: no daemon of this workspace answers. "
             "A scan in another terminal stops at Ctrl-C there."
         ) from None
     with closing(daemon):

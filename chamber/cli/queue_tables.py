@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 from chamber.cli.common import printable, show, table
 from chamber.cli.follow import describe_wait
+from chamber.drivers import Axis
 from chamber.service.messages import Schedule, Status
 from chamber.units import format_duration
 
 
-def describe_angles(angles: Mapping[str, float]) -> str:
+def describe_angles(angles: Mapping[Axis, float]) -> str:
     return ", ".join(f"{axis} {round(angle, 2) + 0.0:g}°" for axis, angle in angles.items())
 
 

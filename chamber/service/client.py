@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
@@ -19,6 +19,7 @@ from chamber.store.records import RunDetails, RunSummary
 
 if TYPE_CHECKING:
     from chamber.analysis.options import AnalysisOptions
+    from chamber.drivers import Axis
     from chamber.scan.calibration_request import CalibrationRequest
     from chamber.scan.new_run import ScanLike
     from chamber.scan.scan_file import Scan
@@ -107,15 +108,30 @@ class Client:
         self, run: int, options: AnalysisOptions | None = None, *, calibration: str | None = None
     ) -> Result:
         query = options.model_dump(mode="json", exclude_defaults=True) if options else {}
+        if bands := query.get("theta_bands_deg"):
+            query["theta_bands_deg"] = [f"{start},{stop}" for start, stop in bands]
         answer = self._call("GET", f"/runs/{run}/result", calibration=calibration, **query)
         return Result.model_validate(answer)
 
-    def export(self, run: int, path: Path | str, format: str, *, overwrite: bool = False) -> None:
-        """Download a run's pattern to a file on this computer."""
+    def export(
+        self,
+        run: int,
+        path: Path | str,
+        format: str | None = None,
+        *,
+        frequencies_hz: Sequence[float] | None = None,
+        calibration: str | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Download a run's pattern to a file on this computer, whose name gives the format."""
+        from chamber.formats.files import writer_for
+
+        query = {"frequency": list(frequencies_hz or ()), "calibration": calibration}
+        query["format"] = writer_for(path, format).name
         with (
             whole_file(Path(path), overwrite) as draft,
             draft.open("wb") as file,
-            self._daemon.stream("GET", f"/runs/{run}/export", format=format) as response,
+            self._daemon.stream("GET", f"/runs/{run}/export", **query) as response,
         ):
             file.writelines(response.iter_bytes())
 
@@ -157,16 +173,16 @@ class Client:
 
     def move(
         self,
-        angles: Mapping[str, float],
+        angles: Mapping[Axis, float],
         *,
         relative: bool = False,
         listener: Listener | None = None,
-    ) -> dict[str, float]:
+    ) -> dict[Axis, float]:
         """Where the axes are when the motion has ended. With no angles, they are only read."""
         request = {"angles": dict(angles), "relative": relative}
         return self._perform("/move", request, listener).angles or {}
 
-    def home(self, listener: Listener | None = None) -> dict[str, float]:
+    def home(self, listener: Listener | None = None) -> dict[Axis, float]:
         return self._perform("/home", None, listener).angles or {}
 
     def calibrate(

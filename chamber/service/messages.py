@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from chamber.analysis.calibration import Calibration
+from chamber.drivers import Axis
 from chamber.service.problem import Problem
 
 
@@ -82,7 +83,7 @@ class Task(Message):
     status: Literal["running", "complete", "stopped", "failed"] = "running"
     problem: Problem | None = None
     """Why it failed."""
-    angles: dict[str, float] | None = None
+    angles: dict[Axis, float] | None = None
     """Where a move or homing ended, in degrees."""
     calibration: Calibration | None = None
 
@@ -94,7 +95,7 @@ class Status(Message):
     """The run that is being measured."""
     task: int | None
     progress: RunProgress | None
-    angles: dict[str, float]
+    angles: dict[Axis, float]
     """Where the axes were last seen, in degrees. Empty until the bench has been used."""
     prompt: Prompt | None
     hold: QueueHold | None

@@ -38,8 +38,8 @@ class Readers:
         """Call a module-level function in a worker, with the workspace as its first argument."""
         pool = self._started()
         try:
-            future = pool.submit(_call, self._home, function, *args, **kwargs)
-            return await asyncio.wrap_future(future)
+            call = functools.partial(_call, self._home, function, *args, **kwargs)
+            return await asyncio.wrap_future(pool.submit(call))
         except BrokenProcessPool:
             if self._pool is pool:
                 self._pool = None

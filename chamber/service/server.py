@@ -1,5 +1,6 @@
 """The daemon's process: its socket, its log, its signals and its timekeeping."""
 
+import asyncio
 import ipaddress
 import logging
 import os
@@ -122,5 +123,11 @@ def _start_log(workspace: Workspace) -> None:
         force=True,
     )
     logging.raiseExceptions = False  # A full disk is reported by the scan, once.
+    logging.getLogger("uvicorn.error").addFilter(_is_not_a_dropped_reader)
     for name in ("chamber", "chamber_plugins"):
         logging.getLogger(name).setLevel(logging.INFO)
+
+
+def _is_not_a_dropped_reader(record: logging.LogRecord) -> bool:
+    """A stalled stream is cut off when the daemon ends, which is no fault."""
+    return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)

@@ -3,6 +3,7 @@
 They are forked from one process that has done the imports, which take longer than most tests.
 """
 
+import gc
 import json
 import multiprocessing
 import os
@@ -12,6 +13,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import httpx
@@ -23,7 +25,14 @@ from chamber.service.client import Client
 DEADLINE_S = 120
 
 _forks = multiprocessing.get_context("forkserver")
-_forks.set_forkserver_preload(["pytest", "chamber.cli", "chamber.service.server"])
+_forks.set_forkserver_preload(
+    [
+        *("chamber.cli", "chamber.service.server", "chamber.service.client", "pytest"),
+        *("alembic.command", "sqlalchemy.dialects.sqlite", "scipy.fft", "scipy.linalg"),
+        *("httpcore", "anyio._backends._asyncio", "uvicorn.protocols.http.auto"),
+        *(plugin.module for plugin in entry_points(group="chamber")),
+    ]
+)
 
 
 def until(condition):
@@ -57,6 +66,7 @@ def _follow_set_clock(home):
 def _chamber(home, arguments, streams):
     from chamber.cli import main
 
+    gc.freeze()  # Otherwise each collection copies every page that was inherited.
     for number, name in enumerate(("in", "out", "err")):
         os.dup2(os.open(streams / name, os.O_RDWR), number)
     sys.stdin = open(0, encoding="utf-8", closefd=False)  # noqa: SIM115

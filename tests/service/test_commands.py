@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from chamber.cli.follow import start_run
 from tests.service.benches import (
     BEAM_DBI,
     CRAWLING,
@@ -77,6 +78,23 @@ def test_ending_run_halts_the_daemons_scan_but_ending_watch_does_not(home, endin
         assert_halted_mid_move(home)
         assert daemon.client.details(1).status == "interrupted"
         assert "Traceback" not in running.err + watching.err
+
+
+def test_ctrl_c_while_a_scan_is_being_submitted_stops_it(home):
+    with running_daemon(write_bench(home, CRAWLING)) as daemon:
+
+        def submit():
+            signal.raise_signal(signal.SIGINT)
+            return daemon.client.submit(scan())
+
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                start_run(daemon.client, submit)
+        finally:
+            signal.signal(signal.SIGINT, before)
+        until_idle(daemon.client)
+        assert daemon.client.details(1).status == "interrupted"
 
 
 def test_stop_halts_a_jog(home):

@@ -19,6 +19,8 @@ router = APIRouter(tags=["Bench"])
 
 _STREAM_POLL_S = 0.1
 _HEARTBEAT_S = 5.0
+# The server keeps a copy of whatever a stalled reader has not taken.
+_PIECE_BYTES = 2**16
 
 
 class EventStream(StreamingResponse):
@@ -101,7 +103,8 @@ async def _events(daemon: Daemon) -> AsyncIterator[bytes]:
         present, newest = daemon.status(), daemon.estimates.newest
         while serial < newest and (found := daemon.estimates.after(serial)):
             serial, estimate = found
-            yield estimate
+            for start in range(0, len(estimate), _PIECE_BYTES):
+                yield estimate[start : start + _PIECE_BYTES]
         if present != sent or time.monotonic() > sent_at + _HEARTBEAT_S:
             sent, sent_at = present, time.monotonic()
             yield server_sent("status", present)

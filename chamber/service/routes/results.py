@@ -2,11 +2,13 @@
 
 import shutil
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse
+from pydantic import field_validator
 from starlette.background import BackgroundTask
 
 from chamber.analysis.options import AnalysisOptions
@@ -24,6 +26,12 @@ router = APIRouter(tags=["Results"])
 class Analysis(AnalysisOptions):
     calibration: str | None = None
     """A stored calibration, in place of the run's own."""
+
+    @field_validator("theta_bands_deg", mode="before")
+    @classmethod
+    def _from_query(cls, bands: Iterable[object]) -> list[object]:
+        """A query gives each band as "0,90"."""
+        return [band.split(",") if isinstance(band, str) else band for band in bands]
 
 
 class Export(Settings):
