@@ -15,7 +15,7 @@ from chamber.sphere.grids import is_compact
 from chamber.sphere.quadrature import exact_weights
 
 _MOST_NOISE_SHARE = 0.01
-_MOST_NOISE_AT_THE_PEAK = 1e-3
+_MOST_NOISE_AT_THE_PEAK = 3e-4
 _MOST_DRIFT_DB = 0.1
 _MOST_DRIFT_DEG = 10
 _MOST_PEAK_ERROR = 0.025

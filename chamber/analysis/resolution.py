@@ -31,14 +31,16 @@ class Shortfall:
     """False if the spectrum is aliased, so that it does not show where it ends."""
 
 
-def shortfall(spectrum: Spectrum) -> Shortfall | None:
+def shortfall(spectrum: Spectrum, peak: float) -> Shortfall | None:
     """None if nothing shows that the antenna is too large for the grid."""
     power = spectrum.power
     if power is None or spectrum.coverage.missing > 0.2:
         return None
     compact = is_compact(spectrum.coverage.whole)
     limit = min(power.series.theta_limit, power.series.phi_limit)
-    if not (_overruns_compact_grid if compact else _overruns_grid)(spectrum, power):
+    if not (
+        _overruns_compact(spectrum, power, peak) if compact else _overruns_grid(spectrum, power)
+    ):
         return None
     if spectrum.field and (end := _end(spectrum, spectrum.field)):
         return Shortfall(end + MARGIN, exact=True)
@@ -61,11 +63,11 @@ def _overruns_grid(spectrum: Spectrum, tail: Tail) -> bool:
     return _is_aliased(spectrum, tail) or _belies_radius(spectrum, tail)
 
 
-def _overruns_compact_grid(spectrum: Spectrum, power: Tail) -> bool:
+def _overruns_compact(spectrum: Spectrum, power: Tail, peak: float) -> bool:
     """This grid need not resolve the power, so an aliased one alone proves nothing."""
     # Harrington's bound: N modes give a directivity of N² + 2N at most.
     modes = max(power.series.theta_limit - MARGIN, 0) + 3
-    if modes * (modes + 2) * mean_power(spectrum.samples, spectrum.coverage) < 1:
+    if modes * (modes + 2) * mean_power(spectrum.samples, spectrum.coverage) < peak:
         return True
     if _end(spectrum, power) is not None:
         return False

@@ -90,7 +90,8 @@ class Spectrum:
         if self.power_suffices:
             return 0.0
         noise, tail = self._noise_in_power(self.power), self.power
-        if self.field and (in_field := self._variance(self.field) / 2) < 2 * noise:
+        # The field shows noise more surely, unless its phase is unsteady or undersampled.
+        if self.field and (in_field := self._variance(self.field) / 2) < 4 * noise:
             noise, tail = in_field, self.field
         if self._noise_in_repeats is not None:
             return min(noise, 4 * self._noise_in_repeats)
@@ -154,7 +155,11 @@ class Spectrum:
 
     @cached_property
     def _typical_power(self) -> float:
-        return max(float(np.median(self.samples[self.coverage.measured])), 0)
+        """The median with every ring counting alike, as it does in a tail's roughness."""
+        grid, measured = self.pattern.grid, self.coverage.measured
+        weights = 1 / grid.counts[grid.point_ring[measured]]
+        median = np.quantile(self.samples[measured], 0.5, weights=weights, method="inverted_cdf")
+        return max(float(median), 0)
 
     @property
     def components(self) -> int:

@@ -54,7 +54,7 @@ class Errors:
 
     @cached_property
     def shortfall(self) -> Shortfall | None:
-        return shortfall(self.spectrum)
+        return shortfall(self.spectrum, self.peak.power)
 
     @property
     def noise_share(self) -> float:

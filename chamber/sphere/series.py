@@ -53,7 +53,9 @@ class Series:
     def trimmed(self, share: float) -> "Series":
         """Without the highest terms, which together hold less than this share of the energy."""
         by_degree = np.bincount(self.degrees.ravel(), self.energy.ravel())
-        kept = max(2, np.count_nonzero(np.cumsum(by_degree[::-1]) > share * by_degree.sum()))
+        kept = max(2, int(np.sum(np.cumsum(by_degree[::-1]) > share * by_degree.sum())))
+        if kept >= len(by_degree):
+            return self
         lower = self.coefficients[:kept, np.abs(self.orders) < kept]
         return replace(self, coefficients=np.ascontiguousarray(lower))
 
@@ -85,14 +87,10 @@ class Series:
         """The Fourier series in phi of each ring: shaped (theta, m, component)."""
         turns = np.outer(theta, np.arange(self.theta_limit + 1))
         rings = np.empty((len(theta), *self.coefficients.shape[1:]), complex)
-        for wave, orders, coefficients in zip((np.cos, np.sin), *self._halves, strict=True):
-            rings[:, orders] = real_times_complex(wave(turns), coefficients)
-        return rings
-
-    @cached_property
-    def _halves(self) -> tuple[tuple[slice, slice], list[Complexes]]:
         halves = cosine_and_sine_orders(self.phi_limit, self.is_field)
-        return halves, [np.ascontiguousarray(self.coefficients[:, half]) for half in halves]
+        for wave, orders in zip((np.cos, np.sin), halves, strict=True):
+            rings[:, orders] = real_times_complex(wave(turns), self.coefficients[:, orders])
+        return rings
 
     def _typed(self, values: Values) -> Values:
         return values if self.is_field else values.real

@@ -17,7 +17,7 @@ from tests.sphere.antennas import (
     short_dipole,
     tilt,
 )
-from tests.sphere.trials import GRIDS, grid_for, measured, modes_for, trial
+from tests.sphere.trials import GRIDS, grid_for, measured, modes_for, searched, trial
 
 RESOLVING = [(kind, phase) for kind in GRIDS for phase in (True, False)][:-1]
 
@@ -64,8 +64,9 @@ def test_an_antenna_three_times_its_stated_radius(antenna, radius, kind, phase):
 @pytest.mark.parametrize("rotation", [tilt(0), *orientations(2)])
 def test_too_much_directivity_for_the_radius_shows_from_power_on_a_compact_grid(rotation):
     grid, stated = grid_for("compact", modes_for(5 / 3)), Conditions(radius_m=5 / 3)
-    codes = warnings_of(sampled(DichArray(rotation), grid, False, conditions=stated))
-    assert codes.keys() & {"undersampled", "peak-unresolved"}
+    array = DichArray(rotation)
+    pattern = searched(sampled(array, grid, False, conditions=stated), array)
+    assert "undersampled" in warnings_of(pattern)
 
 
 @pytest.mark.parametrize("kind", GRIDS)
