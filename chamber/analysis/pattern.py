@@ -38,7 +38,7 @@ class Conditions:
     position_error_deg: float | None = None
     """RMS distance on the sphere between where samples were meant to be and where they were."""
     repeats: Values | None = None
-    """One direction measured again and again in the scan: (frequency, repeat, component)."""
+    """One direction measured again and again in the scan: (frequency, repeat, part)."""
     scale_uncertainty_db: Floats | None = None
     """The calibration's own 95% uncertainty."""
 

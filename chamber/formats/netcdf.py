@@ -37,7 +37,7 @@ def to_dataset(pattern: Pattern) -> Dataset:
         "ring_count": (("ring",), grid.counts.astype(np.int32)),
         "ring_offset_rad": (("ring",), grid.offsets),
         "reflection": ((_F,), pattern.reflection),
-        "repeats": ((_F, "repeat", _COMPONENT), conditions.repeats),
+        "repeats": ((_F, "repeat", "repeat_component"), conditions.repeats),
         "scale_uncertainty_db": ((_F,), conditions.scale_uncertainty_db),
         "extra_theta_rad": (("extra",), extra.theta if extra else None),
         "extra_phi_rad": (("extra",), extra.phi if extra else None),
@@ -135,7 +135,7 @@ def _pattern_in(dataset: Dataset) -> Pattern:
         conditions=Conditions(
             number("radius_m"),
             number("position_error_deg"),
-            array("repeats", _F, "repeat", _COMPONENT),
+            array("repeats", _F, "repeat", "repeat_component"),
             array("scale_uncertainty_db", _F),
         ),
         name=str(dataset.attrs.get("title", "")),
