@@ -54,3 +54,11 @@ def test_a_bad_address_is_not_worth_retrying():
     with pytest.raises(InstrumentError, match="COM3") as failure, opened("tcp://127.0.0.1"):
         pass
     assert not isinstance(failure.value, LinkError)
+
+
+@pytest.mark.parametrize("level", [True, False])
+def test_dtr_is_at_its_level_from_the_start(level):
+    link = SerialLink("loop://", InstantClock(), timeout_s=30, dtr=level)
+    link.open()
+    with contextlib.closing(link):
+        assert link._port.dsr is level  # The loopback port wires DTR to DSR.

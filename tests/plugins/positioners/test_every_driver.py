@@ -72,7 +72,7 @@ def test_something_else_at_the_address_is_explained(lab, served, reply):
 def test_a_stop_on_a_dropped_link_fails_aloud_and_works_on_a_new_one(lab, served):
     site, table = served
     overhear(site.servers[0].device, lab.clock, lab.heard)
-    driver = lab.open(**table, timeout=0.5)
+    driver = lab.open(**table)
     lab.set_off(driver, azimuth=170)
     site.servers[0].drop()
     with pytest.raises(LinkError):

@@ -82,9 +82,6 @@ def test_a_scan_outlives_a_dropped_link_and_finds_the_true_directivity(tmp_path,
         if progress.samples == 20:
             server.drop()
 
-    if name.startswith(("ets", "emcenter", "maturo", "innco")):
-        # PyVISA-py takes a closed socket for silence, and waits out the timeout.
-        positioners[0]["timeout"] = 0.3
     with workspace(tmp_path, site, positioners) as chamber:
         check(chamber.run(SCAN, on_progress=drop))
         assert any("Reconnecting" in event.message for event in chamber.details(1).events)
