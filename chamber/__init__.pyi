@@ -2,6 +2,8 @@ from . import closed_forms
 from .analysis.analyze import analyze
 from .analysis.calibration import Calibration, GainTable
 from .analysis.options import AnalysisOptions
+from .analysis.parameters.any_cut import cut
+from .analysis.parameters.cut_result import CutResult
 from .analysis.pattern import Pattern
 from .analysis.results import Result
 from .errors import BenchBusyError, ChamberError, InputError, ResumeRefusedError, RunFailedError
@@ -22,6 +24,7 @@ __all__ = [
     "ChamberError",
     "Client",
     "Control",
+    "CutResult",
     "GainTable",
     "InputError",
     "Pattern",
@@ -34,6 +37,7 @@ __all__ = [
     "Workspace",
     "analyze",
     "closed_forms",
+    "cut",
     "load_scan",
     "read_pattern",
     "write_pattern",

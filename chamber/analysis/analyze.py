@@ -14,11 +14,14 @@ from chamber.analysis.options import AnalysisOptions
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.peak import largest_sample
 from chamber.analysis.peak_search import best_peak
-from chamber.analysis.results import FrequencyResult, Result
+from chamber.analysis.results import Extent, FrequencyResult, Result
 from chamber.analysis.total_power import mean_power, why_no_total
 from chamber.analysis.uncertainty import Errors
 
 __all__ = ["AnalysisOptions", "analyze"]
+
+# Parameters take some thirty times as long as the other figures of a cut.
+_MOST_DESCRIBED_UNASKED = 21
 
 
 def analyze(pattern: Pattern | Iterable[Pattern], options: AnalysisOptions | None = None) -> Result:
@@ -34,8 +37,9 @@ def analyze(pattern: Pattern | Iterable[Pattern], options: AnalysisOptions | Non
             result.name, result.samples = block.name, int(coverage.measured.sum())
             result.extent, result.coverage = coverage.extent, coverage.share
             notices += cautions.about_coverage(block, coverage)
+        described = _described(block, options, result.extent)
         for index in range(len(block.frequencies_hz)):
-            figures, at_frequency = _at_frequency(block, index, options)
+            figures, at_frequency = _at_frequency(block, index, options, index in described)
             result.results.append(figures)
             found += at_frequency
 
@@ -50,8 +54,15 @@ def analyze(pattern: Pattern | Iterable[Pattern], options: AnalysisOptions | Non
     return result
 
 
+def _described(pattern: Pattern, options: AnalysisOptions, extent: Extent) -> set[int]:
+    """The frequencies that get parameters. Cuts get some unasked, having little else to show."""
+    count = len(pattern.frequencies_hz)
+    wanted = count if options.parameters else _MOST_DESCRIBED_UNASKED if extent == "cuts" else 0
+    return set(np.linspace(0, count - 1, min(count, wanted)).round().astype(int).tolist())
+
+
 def _at_frequency(
-    pattern: Pattern, index: int, options: AnalysisOptions
+    pattern: Pattern, index: int, options: AnalysisOptions, with_parameters: bool
 ) -> tuple[FrequencyResult, list[Caution]]:
     evaluator = Evaluator(pattern, index)
     if np.any(evaluator.spectrum.samples > 0):
@@ -60,7 +71,7 @@ def _at_frequency(
     else:
         reason = "no power was measured"
         result, found = empty_result(float(pattern.frequencies_hz[index]), reason), []
-    if options.parameters:
+    if with_parameters:
         from chamber.analysis.parameters.compute import parameters_at
 
         result.parameters = parameters_at(pattern, index, result, options, evaluator)

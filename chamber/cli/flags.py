@@ -49,13 +49,24 @@ ANALYSIS_FLAGS = {
     "parameters": _flag(bool, "--all", None, "Add beamwidths, polarisation, impedance and more."),
     "co_polar": _flag(_TEXT, "--co-polar", "NAME", "auto, x, y, theta, phi, right or left."),
     "cone_deg": _flag(_NUMBER, "--cone", "DEG", "Half-angle of the cone for beam efficiency."),
-    "theta_bands_deg": _flag(_TEXTS, "--band", "FROM:TO", "A band of theta to total the power in."),
-    "aperture_area_m2": _flag(_NUMBER, "--aperture-area", "M2", "For aperture efficiency."),
-    "vswr_limit": _flag(_NUMBER, "--vswr-limit", "RATIO", "For the impedance bandwidth. 2."),
-    "gain_drop_db": _flag(_NUMBER, "--gain-drop", "DB", "For the gain bandwidth. 3."),
-    "axial_ratio_limit_db": _flag(
-        _NUMBER, "--axial-ratio-limit", "DB", "For the axial-ratio bandwidth. 3."
+    "theta_bands_deg": _flag(
+        _TEXTS, "--band", "FROM:TO", "Total the power in this band of theta. May be repeated."
     ),
+    "aperture_area_m2": _flag(_NUMBER, "--aperture-area", "M2", "For aperture efficiency."),
+    "vswr_limit": _flag(
+        _NUMBER, "--vswr-limit", "RATIO", "For the impedance bandwidth. Default 2."
+    ),
+    "gain_drop_db": _flag(_NUMBER, "--gain-drop", "DB", "For the gain bandwidth. Default 3."),
+    "axial_ratio_limit_db": _flag(
+        _NUMBER, "--axial-ratio-limit", "DB", "For the axial-ratio bandwidth. Default 3."
+    ),
+}
+CUT_FLAGS = {
+    "phi_deg": _flag(_NUMBER, "--phi", "DEG", "The great circle through the poles at this phi."),
+    "theta_deg": _flag(_NUMBER, "--theta", "DEG", "The cone at this theta."),
+    "plane": _flag(_TEXT, "--plane", "E|H", "That plane through the peak, wherever it points."),
+    "co_polar": ANALYSIS_FLAGS["co_polar"],
+    "step_deg": _flag(_NUMBER, "--step", "DEG", "Between the levels listed."),
 }
 
 
@@ -91,7 +102,7 @@ def with_flags(**groups: dict[str, Any]) -> Callable[[Command], Command]:
 
 
 def flag_name(field: str) -> str:
-    for flags in (FILE_FLAGS, ANALYSIS_FLAGS):
+    for flags in (FILE_FLAGS, ANALYSIS_FLAGS, CUT_FLAGS):
         if field in flags:
             return str(flags[field].__metadata__[0].default)
     return f"--{field.removesuffix('_db').replace('_', '-')}"

@@ -75,15 +75,20 @@ def print_parameters(result: Result, console: Console) -> None:
         _print_bandwidth(result.bandwidth, console)
 
 
+def print_beam(beam: Beam, console: Console) -> None:
+    print_table(console, ["Cut", beam.cut], _beam_rows([beam]))
+    _print_absent(console, ((_LABELS[name], reason) for name, reason in _worth_saying(beam)))
+
+
 def _print_frequency(parameters: Parameters, console: Console) -> None:
-    _print_table(console, ["Figure", "Value"], _figure_rows(parameters))
+    print_table(console, ["Figure", "Value"], _figure_rows(parameters))
     # Three cuts fit side by side in 80 columns.
     for first in range(0, len(parameters.beams), 3):
         beams = parameters.beams[first : first + 3]
-        _print_table(console, ["Cut", *(beam.cut for beam in beams)], _beam_rows(beams))
+        print_table(console, ["Cut", *(beam.cut for beam in beams)], _beam_rows(beams))
     headings = ["Part at the peak", "Share", "Directivity", "Gain", "Realized gain"]
-    _print_table(console, headings, _partial_rows(parameters))
-    _print_table(console, ["Band of theta", "Share", "Power"], _band_rows(parameters))
+    print_table(console, headings, _partial_rows(parameters))
+    print_table(console, ["Band of theta", "Share", "Power"], _band_rows(parameters))
     _print_absent(console, _absent_labels(parameters))
 
 
@@ -91,20 +96,20 @@ def _figure_rows(parameters: Parameters) -> Iterator[Row]:
     for name, (label, style) in _FIGURES.items():
         group, _, field = name.rpartition(".")
         value = getattr(getattr(parameters, group) if group else parameters, field)
-        yield label, _written(style, value)
+        yield label, written(style, value)
 
 
 def _beam_rows(beams: list[Beam]) -> Iterator[Row]:
     for name, label in _WIDTHS.items():
         widths: list[Beamwidth | None] = [getattr(beam, name) for beam in beams]
-        yield label, *(_written("{0.width_deg:.2f}°", width) for width in widths)
+        yield label, *(written("{0.width_deg:.2f}°", width) for width in widths)
     # A cut through the peak takes its angles from there.
     summits = [beam.peak_deg if beam.heading_deg is None else None for beam in beams]
-    yield "Maximum at", *(_written("{:z.2f}°", summit) for summit in summits)
+    yield "Maximum at", *(written("{:z.2f}°", summit) for summit in summits)
     yield "Side lobes", *(str(sum(lobe.kind == "side" for lobe in beam.lobes)) for beam in beams)
-    yield "Side-lobe level", *(_written("{:z.2f} dB", beam.side_lobe_level_db) for beam in beams)
-    yield "Front-to-back ratio", *(_written("{:z.2f} dB", beam.front_to_back_db) for beam in beams)
-    yield "Ripple", *(_written("{:z.2f} dB", beam.ripple_db) for beam in beams)
+    yield "Side-lobe level", *(written("{:z.2f} dB", beam.side_lobe_level_db) for beam in beams)
+    yield "Front-to-back ratio", *(written("{:z.2f} dB", beam.front_to_back_db) for beam in beams)
+    yield "Ripple", *(written("{:z.2f} dB", beam.ripple_db) for beam in beams)
 
 
 def _partial_rows(parameters: Parameters) -> Iterator[Row]:
@@ -113,14 +118,14 @@ def _partial_rows(parameters: Parameters) -> Iterator[Row]:
         yield (
             _PARTS[name],
             f"{part.share:.2%}",
-            *(_written("{:z.2f} dBi", level) for level in levels),
+            *(written("{:z.2f} dBi", level) for level in levels),
         )
 
 
 def _band_rows(parameters: Parameters) -> Iterator[Row]:
     for band in parameters.theta_bands:
         span = f"{band.from_deg:g}° to {band.to_deg:g}°"
-        yield span, f"{band.share:.2%}", _written("{:z.2f} dBm", band.power_dbm)
+        yield span, f"{band.share:.2%}", written("{:z.2f} dBm", band.power_dbm)
 
 
 def _absent_labels(parameters: Parameters) -> Iterator[tuple[str, str]]:
@@ -128,10 +133,16 @@ def _absent_labels(parameters: Parameters) -> Iterator[tuple[str, str]]:
         if name != "estimates":
             yield _LABELS.get(name, name.capitalize()), reason
     for beam in parameters.beams:
-        for name, reason in beam.absent.items():
-            plain_to_see = name == "side_lobe_level_db" or beam.ripple_db is not None
-            if parameters.absent.get(name) != reason and not plain_to_see:
+        for name, reason in _worth_saying(beam):
+            if parameters.absent.get(name) != reason:
                 yield f"{_LABELS[name]} ({beam.cut})", reason
+
+
+def _worth_saying(beam: Beam) -> Iterator[tuple[str, str]]:
+    """The absent figures, but for those whose reason the table makes plain."""
+    for name, reason in beam.absent.items():
+        if name != "side_lobe_level_db" and beam.ripple_db is None:
+            yield name, reason
 
 
 def _print_bandwidth(bandwidth: Bandwidth, console: Console) -> None:
@@ -145,12 +156,14 @@ def _print_bandwidth(bandwidth: Bandwidth, console: Console) -> None:
         for name in _BANDS
         if (band := getattr(bandwidth, name))
     ]
-    _print_table(console, ["Limit", "From", "To", "Width", "Ratio"], rows)
+    print_table(console, ["Limit", "From", "To", "Width", "Ratio"], rows)
     absent = bandwidth.absent.items()
     _print_absent(console, ((f"{_BANDS[name]} bandwidth", reason) for name, reason in absent))
 
 
-def _print_table(console: Console, headings: list[str], rows: Iterable[Row]) -> None:
+def print_table(
+    console: Console, headings: list[str], rows: Iterable[Row], labelled: bool = True
+) -> None:
     """Rows and columns that hold no value are left out."""
     rows = [row for row in rows if any(row[1:])]
     if not rows:
@@ -158,7 +171,9 @@ def _print_table(console: Console, headings: list[str], rows: Iterable[Row]) -> 
     shown = [column for column in range(len(headings)) if any(row[column] for row in rows)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column in shown:
-        table.add_column(Text(headings[column]), justify="right" if column else "left")
+        table.add_column(
+            Text(headings[column]), justify="left" if labelled and not column else "right"
+        )
     for row in rows:
         table.add_row(*(Text(row[column] or "-") for column in shown))
     console.print("", table)
@@ -174,5 +189,5 @@ def _print_absent(console: Console, absent: Iterable[tuple[str, str]]) -> None:
         console.print(Text(f"{', '.join(labels)}: {reason}.", style="dim"))
 
 
-def _written(style: str, value: object) -> str | None:
+def written(style: str, value: object) -> str | None:
     return None if value is None else style.format(value)

@@ -53,14 +53,27 @@ _COLUMNS: dict[str, Callable[[FrequencyResult], str]] = {
 def print_result(result: Result, more: Mapping[str, Sequence[str]] | None = None) -> None:
     """`more` has further columns, which go beside the directivity."""
     show(_title(result))
-    if result.results:
-        _print_figures(result, more or {})
-    if any(at.parameters for at in result.results):
+    described = any(at.parameters for at in result.results)
+    all_were_asked_for = result.bandwidth is not None
+    if described and not all_were_asked_for:
+        _print_cuts(result)
+    elif result.results:
+        _print_figures(result, more or {}, some_rows(len(result.results)))
+    if described and all_were_asked_for:
         from chamber.cli.parameter_tables import print_parameters
 
         _print_budgets(result)
         print_parameters(result, console())
     print_warnings(result.warnings)
+
+
+def _print_cuts(result: Result) -> None:
+    from chamber.cli.cut_figures import lone_cut_columns, print_cut_figures
+
+    described = [row for row, at in enumerate(result.results) if at.parameters]
+    rows = [described[row] for row in some_rows(len(described))]
+    _print_figures(result, lone_cut_columns(result.results), rows)
+    print_cut_figures([result.results[row] for row in rows])
 
 
 def _title(result: Result) -> str:
@@ -81,11 +94,11 @@ def _title(result: Result) -> str:
     return f"{name}: {', '.join(facts)}"
 
 
-def _print_figures(result: Result, more: Mapping[str, Sequence[str]]) -> None:
+def _print_figures(result: Result, more: Mapping[str, Sequence[str]], rows: list[int]) -> None:
     columns = [(name, [cell(at) for at in result.results]) for name, cell in _COLUMNS.items()]
     columns[2:2] = [(name, list(cells)) for name, cells in more.items()]
     columns = [(name, cells) for name, cells in columns if any(cells)]
-    listing, rows = table(*(name for name, _ in columns)), some_rows(len(result.results))
+    listing = table(*(name for name, _ in columns))
     for column in listing.columns:
         column.justify = "right"
     for row in rows:

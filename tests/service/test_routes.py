@@ -59,6 +59,25 @@ def test_a_result_takes_the_options_of_an_analysis(daemon):
     assert daemon.http.get("/runs/1/result?rule=best").status_code == 422
 
 
+def test_a_cut_is_given_and_a_bad_choice_is_named(daemon):
+    cut = daemon.http.get("/runs/1/cut?plane=E&frequency=2GHz").json()
+    assert (cut["run"], cut["frequency_hz"], cut["scale"]) == (1, 2e9, "directivity")
+    assert cut["level_db"][cut["angles_deg"].index(0)] == BEAM_DBI
+    for query, message in [
+        ("frequency=1GHz", "Choose one cut"),
+        ("phi_deg=0", "Choose one with frequency."),
+        ("theta_deg=200", "theta_deg"),
+    ]:
+        refusal = daemon.http.get(f"/runs/1/cut?{query}")
+        assert (refusal.status_code, message in refusal.json()["message"]) == (422, True)
+
+
+def test_an_option_of_the_parameters_asks_for_them(daemon):
+    [at] = daemon.http.get("/runs/1/result?cone_deg=180&frequency=2GHz").json()["results"]
+    assert at["frequency_hz"] == 2e9
+    assert at["parameters"]["beam_efficiency"] == pytest.approx(1)
+
+
 def test_an_export_reads_back(daemon, tmp_path):
     formats = {each["name"]: each["extension"] for each in daemon.http.get("/formats").json()}
     assert formats["csv"] == ".csv"

@@ -95,7 +95,7 @@ def beam_along(
     beam.front_to_back_db, reason = front_to_back_db(top, float(power_at(np.array([behind]))[0]))
     if reason:
         beam.absent["front_to_back_db"] = reason
-    if forward.closed and beam.half_power is None:
+    if forward.closed and relative.min() >= 0.5:
         beam.ripple_db = -decibels(float(relative.min()))
     return beam
 

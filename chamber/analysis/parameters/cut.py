@@ -10,9 +10,7 @@ import numpy as np
 from chamber.analysis.parameters.beam import beam_along
 from chamber.analysis.parameters.decibels import levels_db
 from chamber.analysis.parameters.figures import Beam
-from chamber.analysis.parameters.polarisation import (
-    stronger_component,
-)
+from chamber.analysis.parameters.polarisation import stronger_component
 from chamber.arrays import Bools, Floats
 
 if TYPE_CHECKING:
@@ -32,10 +30,15 @@ class Cut:
     great: bool = True
     """Whether it is a great circle."""
     heading_deg: float | None = None
+    step_deg: float | None = None
+    """For listing levels at round angles. The beam needs the cutter's own step."""
 
     @property
     def angles_deg(self) -> Floats:
-        return self.cutter.angles_deg
+        if self.step_deg is None:
+            return self.cutter.angles_deg
+        last = int(180 / self.step_deg + 1e-9)
+        return (np.arange(-last, last + 1.0) * self.step_deg).round(9)
 
     @property
     def theta_deg(self) -> Floats:

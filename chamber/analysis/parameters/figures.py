@@ -2,19 +2,20 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from chamber.settings import Settings
 
 # "x" and "y" are Ludwig's third definition; "right" and "left" are circular, in the IEEE's sense.
 Component = Literal["theta", "phi", "x", "y", "right", "left"]
+CoPolar = Annotated[Literal["auto", Component], BeforeValidator(lambda name: str(name).lower())]
 Kind = Literal["isotropic", "omnidirectional", "pencil", "fan"]
 Sense = Literal["right", "left", "linear"]
 Theta = Annotated[float, Field(ge=0, le=180)]
 
 
 class ParameterOptions(Settings):
-    co_polar: Component | Literal["auto"] = "auto"
+    co_polar: CoPolar = "auto"
     """The polarisation that is wanted. "auto" follows the field at the peak."""
     cone_deg: float | None = Field(None, gt=0, le=180)
     """Half-angle of the cone for beam efficiency. By default it reaches the first nulls."""

@@ -23,7 +23,7 @@ def principal_planes(
     evaluator: Evaluator, peak: Direction, field: Values | None
 ) -> dict[str, float]:
     """Pairs of planes at right angles. `field` is theta and phi at the peak, if both are known."""
-    electric = None if field is None else _electric_heading(evaluator, peak, field)
+    electric = electric_heading(evaluator, peak, field)
     narrow, elongation = _narrowest_heading(evaluator, peak)
     by_shape = _pair("narrow plane", "wide plane", narrow)
     if electric is not None:
@@ -41,8 +41,10 @@ def _pair(first: str, second: str, heading: float) -> dict[str, float]:
     return {first: heading, second: heading + math.pi / 2}
 
 
-def _electric_heading(evaluator: Evaluator, peak: Direction, field: Values) -> float | None:
+def electric_heading(evaluator: Evaluator, peak: Direction, field: Values | None) -> float | None:
     """None where the field is circular, or where that cannot be ruled out."""
+    if field is None:
+        return None
     if np.iscomplexobj(field):
         ellipse = Ellipse.of(field)
         return None if ellipse.nearer_circular else ellipse.tilt

@@ -46,7 +46,7 @@ def ring_through(
 ) -> Ring | None:
     """A circle that stays above half power all round, with less than that in its middle."""
     evenness = {}
-    for axis in _likely_axes(grid, power):
+    for axis in _likely_axes(grid, evaluator.spectrum.coverage.weights() * np.nan_to_num(power)):
         ring = Ring(peak, axis * math.copysign(1, axis @ peak.vector))
         levels = evaluator.power(*np.column_stack([angles(ring.axis), ring.turned(_ALL_ROUND)]))
         middle, half, all_round = levels[0], levels[1] / 2, levels[1:]
@@ -65,10 +65,8 @@ def ring_from_cuts(peak: Direction, evaluator: Evaluator, cones: list[Floats]) -
     return ring if even and behind > top / 2 and not middle > top / 2 else None
 
 
-def _likely_axes(grid: RingGrid, power: Floats) -> Floats:
+def _likely_axes(grid: RingGrid, radiated: Floats) -> Floats:
     """z, then the principal axes of the radiated power."""
-    band_areas = np.sin(grid.theta) * (np.gradient(grid.theta) if grid.rings > 1 else 1)
-    weights = (band_areas / grid.counts)[grid.point_ring] * np.nan_to_num(power)
     directions = unit_vectors(grid.point_theta, grid.point_phi)
-    _, axes = np.linalg.eigh((directions.T * weights) @ directions)
+    _, axes = np.linalg.eigh((directions.T * radiated) @ directions)
     return np.vstack([[0, 0, 1], axes.T])

@@ -15,6 +15,7 @@ from chamber.sphere.quadrature import best_weights
 from chamber.sphere.vectors import unit_vectors
 
 _FAN_FROM_RATIO = 3.0
+_SMALLEST_CONE = math.cos(math.radians(20.5))
 
 
 def kind_of(cutter: Cutter, cuts: list[Cut]) -> Kind | None:
@@ -37,11 +38,7 @@ def crossed_beamwidths(cuts: list[Cut]) -> tuple[float, float] | None:
 
     Of several such pairs, the one that differs most is nearest to the beam's own axes.
     """
-    beams = [
-        (width.width_deg, *_normal_and_summit(cut, cut.beam.peak_deg))
-        for cut in cuts
-        if cut.great and (width := cut.beam.half_power) and cut.beam.peak_deg is not None
-    ]
+    beams = [crossing for cut in cuts if (crossing := _crossing(cut))]
     pairs = [
         (first, second)
         for (first, normal, summit), (second, other_normal, other_summit) in combinations(beams, 2)
@@ -80,6 +77,17 @@ def _four_half_planes_dbi(cutter: Cutter) -> float | None:
     return None
 
 
-def _normal_and_summit(cut: Cut, peak_deg: float) -> tuple[Floats, Floats]:
-    summit, beside = unit_vectors(*cut.path(np.array([peak_deg, peak_deg + 90])))
-    return np.cross(summit, beside), summit
+def _crossing(cut: Cut) -> tuple[float, Floats, Floats] | None:
+    """The half-power width as an arc, the normal of the cut's plane at its summit, and the summit.
+
+    A cone near the horizon serves as a plane, as it does for a tilted base-station beam.
+    """
+    width, peak_deg = cut.beam.half_power, cut.beam.peak_deg
+    if width is None or peak_deg is None:
+        return None
+    before, summit, after = unit_vectors(*cut.path(peak_deg + np.array([-90.0, 0, 90])))
+    along = (after - before) / 2
+    radius = float(np.linalg.norm(along))
+    if radius < _SMALLEST_CONE:
+        return None
+    return width.width_deg * radius, np.cross(summit, along) / radius, summit

@@ -12,6 +12,9 @@ from pydantic import field_validator
 from starlette.background import BackgroundTask
 
 from chamber.analysis.options import AnalysisOptions
+from chamber.analysis.parameters.any_cut import cut_of
+from chamber.analysis.parameters.cut_result import CutOptions, CutResult, frequencies_to_read
+from chamber.analysis.parameters.figures import ParameterOptions
 from chamber.analysis.results import Result
 from chamber.formats import files
 from chamber.service.messages import FileFormat
@@ -24,6 +27,8 @@ router = APIRouter(tags=["Results"])
 
 
 class Analysis(AnalysisOptions):
+    frequency: tuple[Frequency, ...] = ()
+    """Only the frequencies nearest to these. By default all."""
     calibration: str | None = None
     """A stored calibration, in place of the run's own."""
 
@@ -32,6 +37,13 @@ class Analysis(AnalysisOptions):
     def _from_query(cls, bands: Iterable[object]) -> list[object]:
         """A query gives each band as "0,90"."""
         return [band.split(",") if isinstance(band, str) else band for band in bands]
+
+
+class Cut(CutOptions):
+    frequency: Frequency | None = None
+    """Of several frequencies, the one nearest to this."""
+    calibration: str | None = None
+    """A stored calibration, in place of the run's own."""
 
 
 class Export(Settings):
@@ -47,6 +59,12 @@ class Export(Settings):
 async def result(daemon: TheDaemon, run: int, asked: Annotated[Analysis, Query()]) -> Response:
     """A run's figures, from the samples that it has so far."""
     return Response(await daemon.readers.run(_analyze, run, asked), media_type="application/json")
+
+
+@router.get("/runs/{run}/cut", response_model=CutResult)
+async def cut(daemon: TheDaemon, run: int, asked: Annotated[Cut, Query()]) -> Response:
+    """The levels and the beam along one cut, chosen by phi_deg, theta_deg or plane."""
+    return Response(await daemon.readers.run(_cut, run, asked), media_type="application/json")
 
 
 @router.get("/runs/{run}/export", response_class=FileResponse)
@@ -75,8 +93,24 @@ def formats() -> list[FileFormat]:
 
 
 def _analyze(workspace: Workspace, run: int, asked: Analysis) -> str:
-    options = AnalysisOptions(**asked.model_dump(exclude={"calibration"}))
-    return workspace.analyze(run, options, calibration=asked.calibration).model_dump_json()
+    given = asked.model_dump(exclude={"frequency", "calibration"}, exclude_defaults=True)
+    if given.keys() & ParameterOptions.model_fields:
+        given["parameters"] = True
+    return workspace.analyze(
+        run,
+        AnalysisOptions(**given),
+        frequencies_hz=asked.frequency or None,
+        calibration=asked.calibration,
+    ).model_dump_json()
+
+
+def _cut(workspace: Workspace, run: int, asked: Cut) -> str:
+    details = workspace.details(run)
+    wanted_hz = frequencies_to_read(asked.frequency, measured=details.imported is None)
+    pattern = workspace.pattern(run, frequencies_hz=wanted_hz, calibration=asked.calibration)
+    found = cut_of(pattern, asked, asked.frequency, "frequency")
+    found.run, found.status, found.simulated = run, details.status, details.simulated
+    return found.model_dump_json()
 
 
 def _export(workspace: Workspace, run: int, asked: Export, path: Path) -> None:
