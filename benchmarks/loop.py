@@ -89,9 +89,7 @@ def main() -> None:
         medians.append(statistics.median(rates))
         print(f"{name:<12}{medians[-1]:>7,.0f} a second ({min(rates):,.0f} to {max(rates):,.0f})")
     ours, theirs, bare = medians
-    print(
-        f"Chamber runs at {ours / theirs:.2f} times QCoDeS, and {ours / bare:.0%} of bare SQLite."
-    )
+    print(f"Chamber is {ours / theirs:.2f} times QCoDeS, and {ours / bare:.0%} of bare SQLite.")
 
     for step in (SMALL_STEP, LARGE_STEP):
         runs = [in_fresh_process(chamber_loop, step) for _ in range(3)]

@@ -19,7 +19,7 @@ from chamber.scan.claimed_bench import ClaimedBench
 from chamber.scan.control import Control
 from chamber.scan.listeners import ProgressListener
 from chamber.scan.locks import workspace_lock
-from chamber.scan.new_run import ScanLike, as_scan, checked_plan, new_run_columns
+from chamber.scan.new_run import ScanLike, as_scan, checked_plan, new_run_columns, scan_for
 from chamber.scan.plan import PlanSummary
 from chamber.scan.readout.imported_run import store_pattern
 from chamber.scan.readout.stored_runs import pattern_of, result_of
@@ -57,7 +57,8 @@ class Workspace:
 
     def plan(self, scan: ScanLike) -> PlanSummary:
         """A dry run, which moves nothing and stores nothing."""
-        return checked_plan(self.store, as_scan(scan), self.bench()).summary()
+        bench = self.bench()
+        return checked_plan(self.store, scan_for(bench, scan), bench).summary()
 
     def run(
         self,
@@ -67,7 +68,7 @@ class Workspace:
         on_progress: ProgressListener | None = None,
     ) -> Result:
         """Measure, and return when the run has ended. Raises RunFailedError if it fails."""
-        scan = as_scan(scan)
+        scan = scan_for(self.bench(), scan)
         with self.claim_bench() as bench:
             return bench.run(scan, control=control or Control(), on_progress=on_progress)
 

@@ -24,10 +24,12 @@ def run(
 ) -> None:
     """Measure, and return when the run ends."""
     from chamber.cli.following import Follower, daemon_of, finish, terminal_control
-    from chamber.scan.scan_file import load_scan
+    from chamber.home import BENCH_FILE, find_home
+    from chamber.scan.bench import load_bench
+    from chamber.scan.new_run import scan_for
 
     _one_kind_of_output(as_json, jsonl)
-    scan = load_scan(scan_file)
+    scan = scan_for(load_bench(find_home(home) / BENCH_FILE), scan_file)
     with daemon_of(home) as client, Follower(jsonl) as follower:
         if client:
             from chamber.cli.follow import follow_run

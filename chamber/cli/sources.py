@@ -45,9 +45,12 @@ def analysis_options(given: Flags) -> AnalysisOptions:
 
 def frequencies_of(texts: list[str] | None) -> list[float] | None:
     try:
-        return [parse_frequency(text) for text in texts] if texts else None
+        frequencies_hz = [parse_frequency(text) for text in texts or ()]
     except ValueError as error:
         raise InputError(f"--only: {error}.") from error
+    if any(frequency_hz <= 0 for frequency_hz in frequencies_hz):
+        raise InputError("--only: expected a frequency above zero.")
+    return frequencies_hz or None
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from chamber.errors import InputError
 from chamber.scan.bench import BenchSettings
 from chamber.scan.plan import Plan, make_plan
 from chamber.scan.scan_file import Scan, load_scan, parse_scan
@@ -16,6 +17,17 @@ def as_scan(scan: ScanLike) -> Scan:
     if isinstance(scan, Scan):
         return scan
     return load_scan(os.fspath(scan)) if isinstance(scan, str | os.PathLike) else parse_scan(scan)
+
+
+def scan_for(bench: BenchSettings, scan: ScanLike) -> Scan:
+    """A scan file that this bench cannot measure is named in the error."""
+    loaded = as_scan(scan)
+    if isinstance(scan, str | os.PathLike):
+        try:
+            make_plan(loaded, bench)
+        except InputError as error:
+            raise InputError(f"{os.fspath(scan)}: {error}") from error
+    return loaded
 
 
 def calibration_for(store: Store, scan: Scan, bench: BenchSettings) -> int | None:
