@@ -9,6 +9,7 @@ from chamber.analysis.pattern import Pattern, power_of
 from chamber.arrays import Values
 from chamber.errors import InputError
 from chamber.formats.options import ReadOptions
+from chamber.formats.regular import values_along
 from chamber.sphere.grid import RingGrid
 from chamber.units import format_frequency
 
@@ -26,7 +27,8 @@ def apply_options(pattern: Pattern, options: ReadOptions) -> Pattern:
     if options.body_of_revolution:
         pattern = _revolved(pattern)
     if options.ground_plane:
-        pattern = over_ground(pattern)
+        warnings = tuple(each for each in pattern.warnings if each.code != "dark-below")
+        pattern = over_ground(replace(pattern, warnings=warnings))
     return pattern
 
 
@@ -42,6 +44,17 @@ def over_ground(pattern: Pattern) -> Pattern:
         warnings += (Notice(code="below-ground", message=message),)
     values = pattern.values[:, : upper.size]
     return replace(pattern, grid=upper, values=values, ground_plane=True, warnings=warnings)
+
+
+def is_dark_below(pattern: Pattern) -> bool:
+    """Whether there are samples below the horizon, and all are zero or a solver's floor."""
+    below = pattern.power[:, pattern.grid.point_theta > np.pi / 2 + _SAME_RAD]
+    return bool(below.size and (below <= 1e-15 * np.nanmax(pattern.power)).all())
+
+
+def with_ground_found(pattern: Pattern) -> Pattern:
+    """A solver writes zeros under an infinite ground plane, and says no more about it."""
+    return over_ground(pattern) if is_dark_below(pattern) else pattern
 
 
 def _at_frequencies(pattern: Pattern, given: tuple[float, ...]) -> Pattern:
@@ -90,8 +103,6 @@ def _revolved(pattern: Pattern) -> Pattern:
 
 def _half_plane(pattern: Pattern, phi: float) -> Values:
     """Shaped (frequency, ring, 1, component)."""
-    from chamber.formats.regular import values_along
-
     values = values_along(pattern, np.array([phi]))
     if np.isnan(values).any():
         raise InputError("--body-of-revolution needs whole cuts at phi = 0° and 90°.")

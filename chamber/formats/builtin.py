@@ -10,6 +10,7 @@ def chamber_formats() -> list[Format]:
     from chamber.formats import chamber_csv, feko, grasp, hfss, msi, nec, netcdf, nsi, satimo
     from chamber.formats import cst_source as ffs
     from chamber.formats import cst_text as cst
+    from chamber.formats.msi_writer import write as write_msi
     from chamber.formats.table import pattern as table
 
     return [
@@ -25,5 +26,5 @@ def chamber_formats() -> list[Format]:
         Format("satimo-text", "MVG/Satimo text", (), satimo.recognise_text, satimo.read_text),
         Format("satimo-trx", "MVG/Satimo TRX", (".trx",), satimo.recognise_trx, satimo.read_trx),
         Format("nsi", "NSI2000 far-field listing", (), nsi.recognise, nsi.read),
-        Format("msi", "MSI Planet", (".msi", ".pln"), msi.recognise, msi.read, msi.write),
+        Format("msi", "MSI Planet", (".msi", ".pln"), msi.recognise, msi.read, write_msi),
     ]

@@ -11,6 +11,7 @@ from chamber.analysis.pattern import Pattern, Scale
 from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.formats import fields
+from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -53,7 +54,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     if known[-2:] == [1, 2]:
         accepted = (budgets[:, 1] / budgets[:, 2])[np.argsort(frequencies)]
         pattern = replace(pattern, reflection=np.sqrt(1 - accepted.clip(0, 1)))
-    return fields.without_false_phase(pattern)
+    return with_ground_found(fields.without_false_phase(pattern))
 
 
 def _read_header(lines: Lines) -> Floats:

@@ -9,6 +9,7 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, Scale, power_of
 from chamber.arrays import Floats, Values
 from chamber.formats import fields
+from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -28,6 +29,7 @@ _SCALES: dict[str, Scale] = {
     "abs(p)": "relative",
 }
 _AMPLITUDES = ("abs(v)", "abs(e)", "abs(h)")
+_LITTLE_POWER = 0.01
 # Each system's latitude and longitude.
 _LUDWIG_2_ANGLES = (("elev.", "azim."), ("alpha", "epsilon"), ("alpha", "epsil"))
 
@@ -63,11 +65,16 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         for name in names[3:]
         if name.startswith("abs(") and f"phase{name[3:]}" in columns
     }
-    values = _theta_and_phi(parts, phi) if systems[0][0] == "theta" else None
-    total = power(names[2])
-    if values is None or names[2] == "abs(h)" or not _adds_up(values, total):
-        values = total
-        notices += [fields.only_total_kept(" and ".join(parts))] if parts else []
+    values: Values = power(names[2])
+    if len(parts) == 2:
+        values, about_total = _best_total(values, list(parts.values()), names[2] in _AMPLITUDES)
+        notices += about_total
+        pair = _theta_and_phi(parts, phi) if systems[0][0] == "theta" else None
+        if pair is None or names[2] == "abs(h)":
+            notices.append(fields.only_total_kept(" and ".join(parts)))
+        else:
+            size = power_of(pair).sum(axis=1)
+            values = pair * np.sqrt(values / np.where(size > 0, size, 1))[:, None]
     if systems[0] in _LUDWIG_2_ANGLES:
         theta = 90 - theta
         notices.append(_ludwig_2_frame(*systems[0]))
@@ -79,7 +86,8 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         scale = "relative"
     components = "theta-phi" if np.iscomplexobj(values) else "total"
     frequency = frequency_in(title) or math.nan
-    return fold(Samples.of(theta, phi, values), [frequency], components, scale, notices)
+    pattern = fold(Samples.of(theta, phi, values), [frequency], components, scale, notices)
+    return with_ground_found(pattern)
 
 
 def _theta_and_phi(parts: dict[str, Values], phi: Floats) -> Values | None:
@@ -92,8 +100,20 @@ def _theta_and_phi(parts: dict[str, Values], phi: Floats) -> Values | None:
     return None
 
 
-def _adds_up(values: Values, total: Floats) -> bool:
-    return bool(np.abs(power_of(values).sum(axis=1) - total).max() <= 0.02 * total.max())
+def _best_total(stated: Floats, parts: list[Values], of_field: bool) -> tuple[Floats, list[Notice]]:
+    """CST's Abs of a field is the major axis of its ellipse, which leaves out the minor's power.
+
+    The stated total stands, as CST plots it, unless that loses more than a little.
+    """
+    summed = power_of(parts[0]) + power_of(parts[1])
+    lost = float(1 - stated.sum() / summed.sum())
+    if not of_field or not lost > 0.001:
+        return stated, []
+    message = f"The Abs column is the field's peak, and lacks {lost:.1%} of the components' power. "
+    if lost > _LITTLE_POWER:
+        return summed, [Notice(code="peak-field", message=f"{message}The components are used.")]
+    message += "It is used as it stands. Export directivity, gain or .ffs for exact figures."
+    return stated, [Notice(code="peak-field", message=message)]
 
 
 def _ludwig_2_frame(latitude: str, longitude: str) -> Notice:

@@ -9,6 +9,7 @@ from chamber.analysis.pattern import Pattern, Scale
 from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.formats import fields
+from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -61,7 +62,8 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     )
     if len(set(scales)) > 1:
         raise InputError(f"the frequencies of {chosen!r} differ in their result type.")
-    return fold(Samples.joined(parts), list(requests[chosen]), "theta-phi", scales[0], notices)
+    pattern = fold(Samples.joined(parts), list(requests[chosen]), "theta-phi", scales[0], notices)
+    return with_ground_found(pattern)
 
 
 def _read_block(lines: Lines) -> _Block:

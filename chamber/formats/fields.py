@@ -47,16 +47,6 @@ def scaled_to(values: Values, total: Floats) -> Values:
     return np.asarray(values * (np.sqrt(factor) if np.iscomplexobj(values) else factor))
 
 
-def mean_power(pattern: Pattern) -> Floats:
-    """Roughly, each frequency's mean over the sphere, with nothing outside the measured rings."""
-    theta = pattern.grid.theta
-    edges = np.concatenate([theta[:1], (theta[1:] + theta[:-1]) / 2, theta[-1:]])
-    starts, power = pattern.grid.starts[:-1], pattern.power
-    measured = np.add.reduceat(~np.isnan(power), starts, axis=1, dtype=float)
-    rings = np.add.reduceat(np.nan_to_num(power), starts, axis=1) / np.maximum(measured, 1)
-    return np.asarray(rings @ -np.diff(np.cos(edges)) / 2)
-
-
 def without_false_phase(pattern: Pattern) -> Pattern:
     """Powers, where a format for fields was filled with plain magnitudes.
 

@@ -9,7 +9,14 @@ from chamber.arrays import Bools, Floats
 from chamber.errors import InputError
 from chamber.formats.format import Source
 from chamber.formats.options import ReadOptions
-from chamber.formats.table.columns import Named, complete, in_hertz, listing, named_columns, only
+from chamber.formats.table.columns import (
+    Named,
+    complete,
+    frequencies_in,
+    listing,
+    named_columns,
+    only,
+)
 from chamber.formats.table.headings import ANGLES
 from chamber.formats.table.levels import levels_by_component
 from chamber.formats.table.long_form import long_form
@@ -43,16 +50,14 @@ def _gains(table: Table, options: ReadOptions) -> tuple[Floats, Floats]:
             f"line {table.heading_line}: none of the headings ({listing(table)}) names a frequency. "
             'Name the columns, as in --columns "frequency MHz,gain dBi".'
         )
-    hertz = in_hertz(
-        complete(frequency, table), frequency.meaning.unit, options, table.heading_line
-    )
+    hertz = frequencies_in(frequency, table, options)
     gain = _gain_dbi(named, table, options)
     rows = np.flatnonzero(_on_boresight(named, table) & ~np.isnan(gain))
     if not len(rows):
         raise InputError("it has no gain at an angle of 0°.")
     rows = rows[np.argsort(hertz[rows], kind="stable")]
     hertz, gain, lines = hertz[rows], gain[rows], table.lines[rows]
-    for row in np.flatnonzero((hertz <= 0) | (np.abs(gain) > _LARGEST_GAIN_DBI))[:1]:
+    for row in np.flatnonzero(np.abs(gain) > _LARGEST_GAIN_DBI)[:1]:
         raise InputError(
             f"line {lines[row]}: {gain[row]:g} dBi at {hertz[row]:g} Hz cannot be right."
         )

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import get_args
 
@@ -12,6 +13,7 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, Scale, power_of
 from chamber.errors import InputError
 from chamber.formats import fields
+from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -34,7 +36,7 @@ class _Cut:
 
 def recognise(source: Source) -> bool:
     lines = [line for line in source.head.split("\n", 12)[:12] if line.strip()]
-    for line, below in zip(lines[:4], lines[1:5], strict=False):
+    for line, below in pairwise(lines[:5]):
         spec, row = _specification(line), numbers_in(below)
         if spec and row and len(row) == 2 * spec[6]:
             return True
@@ -73,7 +75,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         frequencies = [math.nan] * len(sets)
     samples = Samples.joined(parts)
     pattern = fold(samples, frequencies, "theta-phi" if samples.values.shape[1] == 2 else "total")
-    return _with_scale(fields.without_false_phase(pattern), sets[0][0].title)
+    return with_ground_found(_with_scale(fields.without_false_phase(pattern), sets[0][0].title))
 
 
 def write(pattern: Pattern, path: Path) -> list[Notice]:
@@ -147,7 +149,7 @@ def _with_scale(pattern: Pattern, title: str) -> Pattern:
     for scale in get_args(Scale):
         if re.search(rf"\bscale={scale}\b", title):
             return replace(pattern, scale=scale)
-    if fields.mean_power(pattern).max() > 1.1 or np.nanmax(pattern.power) < 0.01:
+    if _least_mean_power(pattern) > 1.1 or np.nanmax(pattern.power) < 0.01:
         message = (
             "Its levels cannot be gain, so they are taken as relative. --scale overrules that."
         )
@@ -163,8 +165,18 @@ def _with_scale(pattern: Pattern, title: str) -> Pattern:
     return replace(pattern, scale="gain", warnings=warnings)
 
 
+def _least_mean_power(pattern: Pattern) -> float:
+    """The mean over the sphere if each band were no brighter than its dimmer edge."""
+    starts, power = pattern.grid.starts[:-1], pattern.power
+    rings = np.add.reduceat(np.nan_to_num(power), starts, axis=1) / pattern.grid.counts
+    bands = -np.diff(np.cos(pattern.grid.theta)) / 2
+    return float((np.minimum(rings[:, 1:], rings[:, :-1]) @ bands).max())
+
+
 def _looks_like_a_round_horn(pattern: Pattern) -> bool:
-    if not np.isnan(pattern.values).any() or pattern.grid.counts.max() > 8:
+    """Whether the principal cuts, taken all the way round, radiate what a lossless antenna does."""
+    theta = pattern.grid.theta
+    if not np.isnan(pattern.values).any() or theta[-1] < np.pi / 2:
         return False
-    principal = values_along(pattern, np.radians([0, 90]))
-    return not np.isnan(principal).any() and bool(abs(fields.mean_power(pattern)[0] - 1) < 0.05)
+    principal = power_of(values_along(pattern, np.radians([0, 90]))[0]).sum(axis=-1).mean(axis=-1)
+    return bool(abs(np.trapezoid(principal * np.sin(theta), theta) / 2 - 1) < 0.02)

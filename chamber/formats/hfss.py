@@ -10,6 +10,7 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern
 from chamber.errors import InputError
 from chamber.formats import fields
+from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -47,7 +48,8 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     lines.refuse_more()
     if len(set(frequencies)) < blocks:
         raise InputError("it lists one frequency twice.")
-    return fields.without_false_phase(fold(Samples.joined(parts), frequencies, "theta-phi", "eirp"))
+    pattern = fold(Samples.joined(parts), frequencies, "theta-phi", "eirp")
+    return with_ground_found(fields.without_false_phase(pattern))
 
 
 def _frequency(lines: Lines) -> float:

@@ -13,7 +13,7 @@ from chamber.errors import InputError
 from chamber.formats import fields
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
-from chamber.formats.folding.signs import with_standard_signs
+from chamber.formats.folding.signs import Signs, with_standard_signs
 from chamber.formats.format import Source
 from chamber.formats.numbers import NUMBER, Lines, numbers_in, quoted
 from chamber.formats.options import ReadOptions
@@ -79,7 +79,7 @@ def _pattern(beams: list[tuple[str, list[Floats]]], axes: list[str]) -> Pattern:
         notices.append(Notice(code=fields.ELEVATION_FRAME.code, message=message))
     samples = Samples.joined(parts)
     if spherical:
-        samples = with_standard_signs(samples, usually_jumps=True)
+        samples = with_standard_signs(samples, Signs(jump=True))
     frequencies = [_frequency(each) for each, _ in beams]
     if len(set(frequencies)) < len(beams):
         frequencies = [math.nan] * len(beams)

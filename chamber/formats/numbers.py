@@ -124,13 +124,16 @@ class Lines:
 
 
 def refuse_half_a_number(lines: Sequence[str]) -> None:
-    """1.25E-05 cut to 1.25 is still a number. It shows by being shorter than all above it."""
-    if len(lines) < 12 or not re.search(r"[\d.,eE+-]$", lines[-1]):
+    """1.25E-05 cut to 1.25 is still a number. It shows by being shorter than those above it."""
+    if len(lines) < 2 or not re.search(r"[\d.,eE+-]$", lines[-1][-1:]):
         return
-    shapes = {_shape(line.rstrip()) for line in lines[-200:-1] if line.strip()[-1:].isdigit()}
-    last = _shape(lines[-1])
-    shapes = shapes - {None} if any(shape and shape[1] for shape in shapes) else shapes
-    if len(shapes) == 1 and (usual := shapes.pop()) and usual[0] > 1 and (last or (0, 0)) < usual:
+    usual = _shape(lines[-2].rstrip())
+    if not usual or usual[0] < 2 or (_shape(lines[-1]) or (0, 0)) >= usual:
+        return
+    # Without an exponent, a few numbers of one length can be chance.
+    enough = 10 if usual[1] else 100
+    above = [line.rstrip() for line in lines[-1 - 2 * enough : -1] if line.strip()][-enough:]
+    if len(above) == enough and all(_shape(line) == usual for line in above):
         raise InputError(
             f"the file is cut short: line {len(lines)} stops in the middle of a number. "
             "Export it again or, if the number is whole, end the line."

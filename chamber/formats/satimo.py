@@ -9,6 +9,7 @@ import numpy as np
 from chamber.analysis.pattern import Pattern
 from chamber.arrays import Floats
 from chamber.errors import InputError
+from chamber.formats.folding.signs import Signs
 from chamber.formats.format import Source
 from chamber.formats.numbers import Lines, numbers_in, quoted
 from chamber.formats.options import ReadOptions
@@ -103,4 +104,6 @@ def _pattern(table: Table, options: ReadOptions) -> Pattern:
             column.heading += " Hz"
         elif meaning.role in ("theta", "phi") and np.abs(column.numbers).max() < 6.3:
             column.heading += "" if meaning.unit else " rad"
-    return replace(pattern_in(table, options, sign_jumps=True), scale="realized-gain")
+    return replace(
+        pattern_in(table, options, Signs(jump=True, theta_reversed=True)), scale="realized-gain"
+    )

@@ -9,7 +9,7 @@ from chamber.arrays import Floats, Ints
 SAME_DEG = 1e-6
 _WIDEST_JITTER_DEG = 2.0
 _FINEST_STEP_DEG = 0.005
-_MOST_CUTS = 24
+MOST_CUTS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def lattice_of(phi: Clusters, rounding: float) -> Lattice | None:
     if not len(gaps):
         return Lattice(1, float(phi.centres[0] % 360))
     steps = [float(np.quantile(gaps, 0.5, method="lower"))]
-    if len(phi) <= _MOST_CUTS:
+    if len(phi) <= MOST_CUTS:
         steps += [float(gaps.min()) / parts for parts in (1, 2, 3)]
     for rough in steps:
         step = gaps.sum() / np.rint(gaps / rough).sum()

@@ -6,6 +6,7 @@ from chamber.analysis.pattern import power_of
 from chamber.arrays import Floats, Values
 from chamber.errors import InputError
 from chamber.formats.folding.samples import Samples, averaged
+from chamber.sphere.vectors import unit_vectors
 
 _ROUND_STEPS_DEG = np.array(
     [0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 1.5, 2, 2.5, 3, 5, 6, 10, 15]
@@ -27,13 +28,17 @@ def spacing_of(angles: Floats) -> float:
 
 
 def between(angles: Floats, values: Values, wanted: Floats) -> Values:
-    """A curve through the values, whose level never overshoots them."""
-    from scipy.interpolate import PchipInterpolator
+    """A curve through the values that does not ring."""
+    from scipy.interpolate import Akima1DInterpolator, PchipInterpolator
 
     level = np.maximum(PchipInterpolator(angles, power_of(values))(wanted), 0)
     if not np.iscomplexobj(values):
         return np.asarray(level)
-    return np.asarray(np.sqrt(level) * np.exp(1j * np.angle(np.interp(wanted, angles, values))))
+    parts = np.column_stack([values.real, values.imag])
+    field = Akima1DInterpolator(angles, parts, method="makima", extrapolate=True)(wanted) @ [1, 1j]
+    # Where the phase turns quickly, a curve through the parts would cut the corners and lose power.
+    smooth = power_of(np.diff(values)).sum() < 0.1 * power_of(values).sum()
+    return np.asarray(field if smooth else np.sqrt(level) * np.exp(1j * np.angle(field)))
 
 
 def even_sweep(sweep: Samples, step: float, *, along_theta: bool) -> Samples:
@@ -64,7 +69,7 @@ def _even_curve(angles: Floats, values: Values, nodes: Floats, *, closed: bool) 
     nearest = np.rint(angles / step).astype(np.int64)
     at = averaged(angles, nearest, len(nodes) + 1)
     values, at = averaged(values, nearest, len(nodes) + 1)[~np.isnan(at)], at[~np.isnan(at)]
-    if len(at) < 2:
+    if len(at) < 3:
         return np.full(len(nodes), np.nan, dtype=values.dtype)
     blind = max(4 * spacing_of(at), 10.0)
     if closed:
@@ -73,7 +78,9 @@ def _even_curve(angles: Floats, values: Values, nodes: Floats, *, closed: bool) 
     after = np.searchsorted(at, nodes).clip(1, len(at) - 1)
     inside = (nodes >= at[0]) & (nodes <= at[-1]) & (at[after] - at[after - 1] <= blind)
     beside = np.minimum(np.abs(at[after] - nodes), np.abs(at[after - 1] - nodes)) < 0.99 * step
-    return np.where(inside | beside, between(at, values, nodes.clip(at[0], at[-1])), np.nan)
+    return np.where(
+        inside | beside, between(at, values, nodes.clip(at[0] - step, at[-1] + step)), np.nan
+    )
 
 
 def even_sphere(scattered: Samples) -> Samples:
@@ -117,5 +124,4 @@ def even_sphere(scattered: Samples) -> Samples:
 
 
 def _unit_vectors(theta_deg: Floats, phi_deg: Floats) -> Floats:
-    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
-    return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], -1)
+    return unit_vectors(np.radians(theta_deg), np.radians(phi_deg))

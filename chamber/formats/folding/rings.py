@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chamber.arrays import Values
-from chamber.formats.folding.angles import Lattice, cluster_round_circle, lattice_of
+from chamber.formats.folding.angles import MOST_CUTS, Lattice, cluster_round_circle, lattice_of
 from chamber.formats.folding.resampling import between, even_sweep, round_step, spacing_of
 from chamber.formats.folding.samples import Samples, averaged
 
@@ -35,7 +35,7 @@ def ring_at(theta: float, samples: Samples, shared: Lattice | None, rounding: fl
     own = lattice_of(phi, rounding)
     if own and (not shared or (len(phi) >= 3 and own.count < shared.count)):
         return Ring(theta, _never_a_whole_ring_from_a_cut(own), samples)
-    if shared:
+    if shared and (own or len(phi) <= MOST_CUTS):
         return Ring(theta, _never_a_whole_ring_from_a_cut(shared), samples)
     step = round_step(spacing_of(phi.centres))
     even = even_sweep(samples, step, along_theta=False)

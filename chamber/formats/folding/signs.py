@@ -1,6 +1,6 @@
 """Ranges disagree about the signs of their fields. The readings round the pole show which way."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,24 +13,29 @@ _ON_THE_POLE_DEG = 1e-3
 _CONVINCING = 4.0
 
 
-def with_standard_signs(samples: Samples, *, usually_jumps: bool = False) -> Samples:
-    """Fields that are continuous through the pole, along theta-hat and phi-hat.
+@dataclass(frozen=True)
+class Signs:
+    """A format's usual signs. They stand unless the readings show otherwise."""
 
-    Where the sign jumps, a reading at negative theta has the unit vectors of its folded direction.
-    """
+    jump: bool = False
+    """A reading at theta up to 0° has the unit vectors of its folded direction."""
+    theta_reversed: bool = False
+
+
+def with_standard_signs(samples: Samples, usual: Signs) -> Samples:
+    """Fields that are continuous through the pole, along theta-hat and phi-hat."""
     if not np.iscomplexobj(samples.values):
         return samples
-    theta = 180 - (180 - samples.theta) % 360
-    theta[samples.theta == -180] = -180
+    past = np.abs(samples.theta) > 180 + _ON_THE_POLE_DEG
+    theta = np.where(past, (samples.theta + 180) % 360 - 180, samples.theta)
     on_pole = np.abs(theta) < _ON_THE_POLE_DEG
-    behind, pole = _signs_behind_and_on_pole(samples, theta, -1 if usually_jumps else 1)
+    behind, pole = _signs_behind_and_on_pole(samples, theta, -1 if usual.jump else 1)
     signs = np.where(on_pole, pole, np.where(theta < 0, behind, 1))
-    values = samples.values if (signs == 1).all() else samples.values * signs[:, None]
-    if values.shape[1] == 2 and _is_mirrored(
-        samples.phi[on_pole], values[on_pole], samples.layer[on_pole]
-    ):
-        values = values * [-1, 1]
-    return replace(samples, values=values)
+    if (signs < 0).any():
+        samples = replace(samples, values=samples.values * signs[:, None])
+    if samples.values.shape[1] == 2 and _is_theta_reversed(samples[on_pole], usual.theta_reversed):
+        samples = replace(samples, values=samples.values * [-1, 1])
+    return samples
 
 
 def _signs_behind_and_on_pole(samples: Samples, theta: Floats, usual: int) -> tuple[int, int]:
@@ -57,14 +62,16 @@ def _signs_behind_and_on_pole(samples: Samples, theta: Floats, usual: int) -> tu
     return best if _CONVINCING * bends[best] < bends[usual, usual] else (usual, usual)
 
 
-def _is_mirrored(phi: Floats, fields: Values, layer: Values) -> bool:
-    """Whether the pole's readings are of one vector only once theta-hat is reversed."""
-    usable = ~np.isnan(fields).any(axis=1) & np.isin(layer, layer[:1])
-    if usable.sum() < 3:
-        return False
-    standard, mirrored = (
-        float(turned(fields[usable] * signs, -np.radians(phi[usable])).var(axis=0).sum())
-        for signs in ([1, 1], [-1, 1])
-    )
-    power = float(np.mean(np.abs(fields[usable]) ** 2))
-    return standard > max(_CONVINCING**2 * mirrored, 0.1 * power)
+def _is_theta_reversed(pole: Samples, usually: bool) -> bool:
+    """With the right signs, all readings of the pole are of one vector."""
+    pole = pole[~np.isnan(pole.values).any(axis=1) & np.isin(pole.layer, pole.layer[:1])]
+    if len(pole) < 3:
+        return usually
+    spread = {
+        reverse: turned(pole.values * [-1 if reverse else 1, 1], -np.radians(pole.phi))
+        .var(axis=0)
+        .sum()
+        for reverse in (False, True)
+    }
+    least = max(_CONVINCING**2 * spread[not usually], 0.1 * np.mean(np.abs(pole.values) ** 2))
+    return not usually if spread[usually] > least else usually

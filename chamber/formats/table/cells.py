@@ -74,7 +74,7 @@ def dialect_of(sample: dict[int, str]) -> Dialect:
     """`sample` holds some of the file's lines, by their numbers."""
     separator = max(_SEPARATORS, key=lambda each: _fitness(each, list(sample.values())))
     rows = dict(zip(sample, Dialect(separator).split(sample.values()), strict=True))
-    return Dialect(separator, _thousands_mark(rows))
+    return Dialect(separator, _thousands_mark(rows, separator))
 
 
 def _fitness(separator: str | None, lines: list[str]) -> float:
@@ -86,7 +86,17 @@ def _fitness(separator: str | None, lines: list[str]) -> float:
     return max(numbers.values(), default=0)
 
 
-def _thousands_mark(rows: dict[int, list[str]]) -> str:
+def _could_group_thousands(mark: str, digits: str, separator: str | None) -> bool:
+    if not _IN_THOUSANDS[mark].fullmatch(digits):
+        return False
+    # Of a pattern's numbers only frequencies reach thousands, and those are positive and round.
+    lone = sum(map(digits.count, ".,")) == 1
+    return not (
+        lone and (digits[0] == "-" or ((separator, mark) == (";", ",") and digits[-1] not in "05"))
+    )
+
+
+def _thousands_mark(rows: dict[int, list[str]], separator: str | None) -> str:
     decimal, doubtful = set(), None
     for number, cells in rows.items():
         found = [_CELL.fullmatch(tidy(cell)[:100].lower().translate(_TIDY)) for cell in cells[:50]]
@@ -94,7 +104,7 @@ def _thousands_mark(rows: dict[int, list[str]]) -> str:
             continue
         for digits in (each[1] for each in found if each):
             for mark in ".,":
-                if mark in digits and not _IN_THOUSANDS[mark].fullmatch(digits):
+                if mark in digits and not _could_group_thousands(mark, digits, separator):
                     decimal.add(mark)
                 elif mark == "," and mark in digits:
                     doubtful = doubtful or (number, digits)

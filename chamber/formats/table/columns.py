@@ -25,6 +25,10 @@ class Named:
     chosen: bool = False
     """The user named it, so it goes before others of its kind."""
 
+    def unit(self, option: str | None) -> str:
+        """An option overrules the file's heading, but not one that the user gave."""
+        return (self.meaning.unit if self.chosen else "") or option or self.meaning.unit
+
     @property
     def heading(self) -> str:
         return quoted(self.column.heading or self.meaning.role)
@@ -36,6 +40,10 @@ def named_columns(table: Table, options: ReadOptions) -> list[Named]:
     if across and all(each and math.isfinite(each[0]) for each in across):
         return _matrix(table, [each for each in across if each], options)
     given = _given_headings(table, options.columns)
+    if table.mismatch and not given:
+        raise InputError(
+            f"{table.mismatch} If the rows are right, name the columns with --columns."
+        )
     if not given and not any(column.heading for column in columns):
         raise InputError(
             f"the table at line {table.lines[0]} has no headings. Name its {len(columns)} columns "
@@ -80,8 +88,15 @@ def complete(named: Named, table: Table) -> Floats:
     return numbers
 
 
-def in_hertz(numbers: Floats, unit: str, options: ReadOptions, line: int) -> Floats:
-    unit = options.frequency_unit or unit
+def frequencies_in(named: Named, table: Table, options: ReadOptions) -> Floats:
+    unit = "hz" if "hz" in named.column.units else named.unit(options.frequency_unit)
+    hertz = _in_hertz(complete(named, table), unit, table.heading_line)
+    for row in np.flatnonzero(~((hertz > 0) & (hertz < 1e16)))[:1]:
+        raise InputError(f"line {table.lines[row]}: {hertz[row]:g} Hz cannot be a frequency.")
+    return hertz
+
+
+def _in_hertz(numbers: Floats, unit: str, line: int) -> Floats:
     if not unit and numbers.min() >= 1e7:
         unit = "hz"
     elif not unit and numbers.min() >= 300 and numbers.max() <= 1e5:
@@ -129,11 +144,11 @@ def listing(table: Table) -> str:
 
 def _unit_in_cells(column: Column, following: list[Column]) -> str:
     """A unit written after each number, or in a column of its own."""
-    units = column.units
+    units = column.units - {""}
     for beside in following:
         if beside.words and not units and all(is_unit(word) for word in beside.words if word):
             units = {word.lower() for word in beside.words if word}
-    if len(units) > 1 and column.words is None:
+    if len(units) > 1:
         column.fault = f"column {quoted(column.heading)} mixes units: {', '.join(sorted(units))}."
     return min(units, default="")
 
@@ -196,7 +211,7 @@ def _matrix(table: Table, across: list[tuple[float, str]], options: ReadOptions)
         )
     down, along = axes
     if along.role == "frequency":
-        numbers = in_hertz(numbers, along.unit, options, table.heading_line)
+        numbers = _in_hertz(numbers, along.unit or options.frequency_unit or "", table.heading_line)
     else:
         unit = options.angle_unit or vocabulary.ANGLE_UNITS.get(suffix) or along.unit or down.unit
         if not unit and max(np.abs(numbers).max(), np.nanmax(np.abs(first.numbers))) < 6.3:

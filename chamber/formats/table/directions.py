@@ -44,9 +44,14 @@ def angle_columns(
     roles = ANGLES[:2] if all(only(named, role) for role in ANGLES[:2]) else ANGLES
     columns = {role: column for role in roles if (column := only(named, role))}
     numbers = {role: complete(column, table) for role, column in columns.items()}
-    stated = [column.meaning.unit for column in columns.values() if column.meaning.unit]
-    usual, notices = stated[0] if stated else options.angle_unit, []
-    largest = max((float(np.abs(each).max()) for each in numbers.values()), default=0)
+    stated = [
+        column.meaning.unit
+        for column in columns.values()
+        if column.meaning.unit and not column.chosen
+    ]
+    usual, notices = options.angle_unit or next(iter(stated), None), []
+    bare = [numbers[role] for role, column in columns.items() if not column.meaning.unit]
+    largest = max((float(np.abs(each).max()) for each in bare), default=0)
     if not usual and 0 < largest < 2 * np.pi + 0.02:
         if not any(_spans_a_multiple_of_pi(each) for each in numbers.values()):
             raise InputError(
@@ -58,7 +63,7 @@ def angle_columns(
         )
         usual, notices = "rad", [Notice(code="unit-assumed", message=message)]
     for role, column in columns.items():
-        if (options.angle_unit or column.meaning.unit or usual) == "rad":
+        if (column.unit(options.angle_unit) or usual) == "rad":
             numbers[role] = np.degrees(numbers[role])
     return numbers, notices
 

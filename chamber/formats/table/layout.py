@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -29,13 +30,28 @@ class Layout:
     numeric: list[bool]
     """For each column, whether it holds numbers rather than words."""
     headings: list[str]
-    """Empty where the file has none."""
+    """Empty where the file has none. There may be more or fewer than columns."""
     heading_line: int
     titles: list[str]
 
 
 def is_blank(line: str) -> bool:
     return bool(_RULE.fullmatch(line))
+
+
+def upright(lines: list[str]) -> list[str]:
+    """A table whose headings run down its side, turned so that they run along its top."""
+    filled = [line for line in lines[:20] if not is_blank(line)]
+    if len(lines) > 20 or len(filled) < 2:
+        return lines
+    dialect = dialect_of(dict(enumerate(filled, 1)))
+    rows = [row for row in dialect.split(filled) if any(map(dialect.is_number, row[:50]))]
+    named = all(
+        meaning_of(row[0]).role != "unknown" and not dialect.is_number(row[0]) for row in rows
+    )
+    if len(rows) < 2 or not named or len({len(row) for row in rows}) > 1:
+        return lines
+    return ["\t".join(cells) for cells in zip(*rows, strict=True)] + [""]
 
 
 def layout_of(lines: list[str]) -> Layout:
@@ -46,9 +62,7 @@ def layout_of(lines: list[str]) -> Layout:
     dialect = dialect_of(sample)
     numeric = _numeric_columns(dialect, dialect.split(sample.values()))
     top = lines[:_MAX_TITLE_LINES]
-    first = next((i for i, line in enumerate(top) if _is_row(dialect, line, numeric)), None)
-    if first is None:
-        raise _no_table()
+    first = _first_row(dialect, top, numeric)
     above = [i for i in range(first) if not is_blank(lines[i])]
     if _starts_a_matrix(dialect, [line for line in top[first : first + 9] if not is_blank(line)]):
         above.append(first)
@@ -58,6 +72,22 @@ def layout_of(lines: list[str]) -> Layout:
     headings, used = _headings(dialect, {i: lines[i] for i in above}, numeric)
     titles = [lines[i] for i in above if i not in used]
     return Layout(dialect, first, numeric, headings, min(used, default=first) + 1, titles)
+
+
+def _first_row(dialect: Dialect, lines: list[str], numeric: list[bool]) -> int:
+    rows = list(islice((i for i, line in enumerate(lines) if _is_row(dialect, line, numeric)), 4))
+    if not rows:
+        raise _no_table()
+    # A few lines of numbers above the first headings belong to the title.
+    heading = next((i for i in range(rows[-1]) if _names_columns(dialect, lines[i], numeric)), -1)
+    return next(i for i in rows if i > heading)
+
+
+def _names_columns(dialect: Dialect, line: str, numeric: list[bool]) -> bool:
+    cells = dialect.split([line])[0]
+    if len(cells) != len(numeric) or any(map(dialect.is_number, cells[:50])):
+        return False
+    return sum(meaning_of(cell).role != "unknown" for cell in cells[:50]) > 1
 
 
 def _no_table() -> InputError:
@@ -87,7 +117,8 @@ def _is_row(dialect: Dialect, line: str, numeric: list[bool]) -> bool:
     if COMMENT.match(line) or sum(map(dialect.is_number, cells[:50])) < 2:
         return False
     parsed = (dialect.number(cell) for cell, wanted in zip(cells, numeric, strict=False) if wanted)
-    return len(cells) >= len(numeric) - 1 and all(number is not None for number in parsed)
+    cornerless = len(numeric) > 4
+    return len(cells) >= len(numeric) - cornerless and all(number is not None for number in parsed)
 
 
 def _starts_a_matrix(dialect: Dialect, lines: list[str]) -> bool:
@@ -103,9 +134,9 @@ def _starts_a_matrix(dialect: Dialect, lines: list[str]) -> bool:
 
 
 def _is_a_damaged_row(dialect: Dialect, two_lines: list[str], numeric: list[bool]) -> bool:
-    heading, row = dialect.split(two_lines)
-    named = sum(meaning_of(cell).role != "unknown" for cell in heading[:50])
-    return named > 1 and len(heading) == len(numeric) and any(map(dialect.is_number, row))
+    heading, row = two_lines
+    numbers = any(map(dialect.is_number, dialect.split([row])[0])) and not COMMENT.match(row)
+    return numbers and _names_columns(dialect, heading, numeric)
 
 
 def _headings(
@@ -134,8 +165,8 @@ def _headings(
                 and all(map(dialect.is_number, filled))
             ):
                 cells = ["", *cells]  # A matrix with no corner.
-            cells += [""] * width
-            return [f"{c} {u}".strip() for c, u in zip(cells, units, strict=False)], [*used, i]
+            both = zip(cells, units + [""] * len(cells), strict=False)
+            return [f"{cell} {unit}".strip() for cell, unit in both], [*used, i]
     return (units, used) if used else ([], [])
 
 

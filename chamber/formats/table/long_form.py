@@ -58,7 +58,9 @@ def _joined(alike: tuple[Named, ...]) -> Named:
 
 
 def _made(role: str, numbers: Floats) -> Named:
-    return Named(Column(role, numbers), Meaning(role, "hz" if role == "frequency" else "deg"))
+    return Named(
+        Column(role, numbers), Meaning(role, "hz" if role == "frequency" else "deg"), chosen=True
+    )
 
 
 def _columns_from_notes(table: Table, named: list[Named]) -> list[Named]:

@@ -10,15 +10,15 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, Scale, power_of
 from chamber.arrays import Floats, Ints
 from chamber.errors import InputError
-from chamber.formats.adjust import over_ground
+from chamber.formats.adjust import is_dark_below, over_ground
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
-from chamber.formats.folding.signs import with_standard_signs
+from chamber.formats.folding.signs import Signs, with_standard_signs
 from chamber.formats.format import Source
 from chamber.formats.numbers import quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.row_order import ragged_end
-from chamber.formats.table.columns import Named, complete, in_hertz, named_columns, only
+from chamber.formats.table.columns import Named, complete, frequencies_in, named_columns, only
 from chamber.formats.table.directions import angle_columns, directions_of
 from chamber.formats.table.layout import COMMENT
 from chamber.formats.table.levels import levels_by_component
@@ -28,10 +28,10 @@ from chamber.formats.table.table import Table, load_table
 
 
 def read(source: Source, options: ReadOptions) -> Pattern:
-    return pattern_in(load_table(source, options.part), options)
+    return pattern_in(load_table(source, options.part), options, Signs())
 
 
-def pattern_in(table: Table, options: ReadOptions, *, sign_jumps: bool = False) -> Pattern:
+def pattern_in(table: Table, options: ReadOptions, signs: Signs) -> Pattern:
     notices = _footer(table)
     table, named = long_form(table, named_columns(table, options))
     angles, about_units = angle_columns(named, table, options)
@@ -44,13 +44,25 @@ def pattern_in(table: Table, options: ReadOptions, *, sign_jumps: bool = False) 
     samples = Samples(directions.theta, directions.phi, level.values, layer)
     _refuse_a_hidden_variable(samples, named, table)
     if level.components in ("theta-phi", "theta", "phi") and directions.system[0] != "elevation":
-        samples = with_standard_signs(samples, usually_jumps=sign_jumps)
+        samples = with_standard_signs(samples, signs)
     notices += [*about_units, *directions.notices, *level.notices]
     notices += ragged_end(directions.theta, directions.phi, int(table.lines[-1]))
     pattern = fold(samples, frequencies, level.components, level.scale, dict.fromkeys(notices))
     if level.summed:
         pattern = replace(pattern, values=pattern.power[..., None], components="total")
-    return _with_own_columns(_unless_normalised(pattern), named, table, layer)
+    pattern = _with_own_columns(_unless_normalised(pattern), named, table, layer)
+    return replace(pattern, warnings=(*pattern.warnings, *_hint_of_ground(pattern)))
+
+
+def _hint_of_ground(pattern: Pattern) -> list[Notice]:
+    horizon = pattern.power[:, np.isclose(pattern.grid.point_theta, np.pi / 2)]
+    if not (is_dark_below(pattern) and (horizon > 1e-3 * np.nanmax(pattern.power)).any()):
+        return []
+    message = (
+        "The levels drop to zero just below the horizon. If that is a ground plane, give "
+        "--ground-plane: without it the directivity reads low."
+    )
+    return [Notice(code="dark-below", message=message)]
 
 
 def _footer(table: Table) -> list[Notice]:
@@ -66,9 +78,7 @@ def _frequencies(named: list[Named], table: Table, options: ReadOptions) -> tupl
     column = only(named, "frequency")
     if column is None or (np.isnan(column.column.numbers).all() and not column.column.fault):
         return np.array([math.nan]), np.zeros(len(table.lines), dtype=np.int64)
-    hertz = in_hertz(complete(column, table), column.meaning.unit, options, table.heading_line)
-    for row in np.flatnonzero(hertz <= 0)[:1]:
-        raise InputError(f"line {table.lines[row]}: a frequency must be more than zero.")
+    hertz = frequencies_in(column, table, options)
     frequencies, layer = np.unique(hertz, return_inverse=True)
     return frequencies, layer
 

@@ -9,8 +9,9 @@ from chamber.arrays import Floats, Ints
 from chamber.errors import InputError
 from chamber.formats.format import Source
 from chamber.formats.numbers import quoted, refuse_half_a_number
+from chamber.formats.stated import HERTZ
 from chamber.formats.table.cells import Dialect, tidy
-from chamber.formats.table.layout import COMMENT, Layout, is_blank, layout_of
+from chamber.formats.table.layout import COMMENT, Layout, is_blank, layout_of, upright
 from chamber.formats.table.workbook import is_workbook, worksheet_lines
 
 _LINES_AT_ONCE = 20_000
@@ -24,13 +25,15 @@ class Column:
     """NaN where a cell is empty. In a column of words, each cell's index in `words`."""
     words: dict[str, int] | None = None
     units: set[str] = field(default_factory=set)
-    """What follows the numbers in their cells."""
+    """What follows the numbers in their cells. Frequencies with units are held in Hz."""
     fault: str | None = None
     """What is wrong with its first bad cell. That matters only if the column is used."""
 
     def checked(self) -> Floats:
         if self.fault:
             raise InputError(self.fault)
+        if len(self.units - {""}) > 1 or self.units == {"", "hz"}:
+            raise InputError(f"the cells under {quoted(self.heading)} do not all have one unit.")
         if self.words is not None:
             word = quoted(next(iter(self.words), ""))
             raise InputError(f"column {quoted(self.heading)} holds text, such as {word}.")
@@ -46,6 +49,8 @@ class Table:
     notes: dict[int, str]
     """The text above and between the rows, by the number of rows that come before it."""
     dialect: Dialect = field(default_factory=Dialect)
+    mismatch: str | None = None
+    """Why the headings cannot be trusted to stand over their columns."""
 
 
 def load_table(source: Source, part: str | None) -> Table:
@@ -57,6 +62,7 @@ def load_table(source: Source, part: str | None) -> Table:
 
 
 def table_in(lines: list[str]) -> Table:
+    lines = upright(lines)
     layout = layout_of(lines)
     refuse_half_a_number(lines)
     body = np.array([i for i in range(layout.first_row, len(lines)) if lines[i].strip()], dtype=int)
@@ -77,10 +83,10 @@ class _Reader:
         self._lines = np.empty(most_rows, dtype=np.int64)
         self._rows = 0
         self._notes = {0: "\n".join(layout.titles)}
-        headings = layout.headings or [""] * len(layout.numeric)
+        headings = layout.headings + [""] * len(layout.numeric)
         self._columns = [
             Column(heading, np.empty(0), None if numeric else {})
-            for heading, numeric in zip(headings, layout.numeric, strict=True)
+            for heading, numeric in zip(headings, layout.numeric, strict=False)
         ]
 
     def add(self, lines: list[str], numbers: Ints) -> None:
@@ -101,7 +107,21 @@ class _Reader:
             column.numbers = numbers[: self._rows]
         columns = [c for c in self._columns if c.heading or not np.isnan(c.numbers).all()]
         lines = self._lines[: self._rows]
-        return Table(columns, lines, self._layout.heading_line, self._notes, self._dialect)
+        return Table(
+            columns, lines, self._layout.heading_line, self._notes, self._dialect, self._mismatch()
+        )
+
+    def _mismatch(self) -> str | None:
+        headings = len(self._layout.headings)
+        unheaded = any(not np.isnan(column.numbers).all() for column in self._columns[headings:])
+        left_over = headings > len(self._columns) and self._dialect.separator is None
+        if not headings or not (unheaded or left_over):
+            return None
+        commas = " Decimal commas need semicolons between cells." * (self._dialect.separator == ",")
+        return (
+            f"line {self._layout.heading_line} has {headings} headings, but the rows have "
+            f"{len(self._columns)} cells.{commas}"
+        )
 
     def _plain_numbers(self, lines: list[str]) -> Floats | None:
         """The quick way, for rows that hold nothing else."""
@@ -175,7 +195,9 @@ class _Reader:
         for cell in dict.fromkeys(cells):
             found = self._dialect.number(cell)
             values[cell], unit = found or (math.nan, "")
-            if unit:
+            if unit in HERTZ:
+                values[cell], unit = values[cell] * HERTZ[unit], "hz"
+            if not math.isnan(values[cell]):
                 column.units.add(unit)
             if found is None and not column.fault:
                 column.fault = f"line {lines[cells.index(cell)]}: {quoted(cell)} is not a number."

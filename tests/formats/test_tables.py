@@ -1,0 +1,338 @@
+import io
+import re
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+from chamber.errors import InputError
+from tests.formats.antenna import (
+    assert_fields,
+    assert_power,
+    codes,
+    db,
+    field,
+    gain,
+    gain_csv,
+    mesh,
+    parts,
+    read,
+    rows,
+)
+from tests.formats.solver_files import VOLTS, ludwig3
+
+THETA, PHI = mesh()
+E, GAIN = field(THETA, PHI), gain(THETA, PHI)
+E_DB, E_PHASE = db(abs(E) ** 2).T, np.degrees(np.angle(E)).T
+CLEAN = gain_csv()
+HEADING, BODY = CLEAN.split("\n", 1)
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def table(heading, *levels):
+    return f"{heading}\n{rows(THETA, PHI, *levels)}"
+
+
+def matrix(corner, separator=",", title=""):
+    phis = np.arange(0, 360, 15.0)
+    levels = db(GAIN).reshape(24, 13)
+    heading = separator.join([corner, *(f"{phi:g}" for phi in phis)])
+    return f"{title}{heading}\n{rows(THETA[:13], *levels, separator=separator)}"
+
+
+def workbook(**sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(
+                [float(c) if re.fullmatch(r"[-\d.e]+", c) else c or None for c in line.split(",")]
+            )
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+SAVED = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "cp1252": CLEAN.replace("deg", "°").encode("cp1252"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "semicolons and decimal commas": GERMAN,
+    "doubled tabs and decimal commas": GERMAN.replace(";", "\t\t"),
+    "quoted decimal commas": "".join(
+        '"' + line.replace(";", '","') + '"\n' for line in GERMAN.splitlines()
+    ),
+    "excel separator line": f"sep=;\n{GERMAN}",
+    "upper case": CLEAN.upper(),
+    "spaces": CLEAN.replace(",", "   "),
+    "single spaces": CLEAN.replace(",", " "),
+    "padded": CLEAN.replace(",", " , "),
+    "bars": CLEAN.replace(",", " | "),
+    "trailing commas": CLEAN.replace("\n", ",,\n"),
+    "blank rows": CLEAN.replace("\n", "\n\n").replace("\n0,30", "\n,,\n0,30"),
+    "title": f"Horn 7, run 3,,\nMeasured 2024-03-01 by A. N.,,\n\n{CLEAN}",
+    "numbers above": f"Distance,3.5\n13,24\n{CLEAN}",
+    "commented heading": f"% exported\n% {HEADING}\n{BODY}".replace(",", " "),
+    "comments among rows": CLEAN.replace("\n0,30", "\n# next cut\n0,30"),
+    "repeated heading": CLEAN.replace("\n0,30", f"\n{HEADING}\n0,30"),
+    "units row": f"Theta,Phi,Gain\n[deg],[deg],[dBi]\n-----\n{BODY}",
+    "units in cells": "theta,phi,gain\n" + re.sub(r"(.*),(.*),(.*)", r"\1°,\2 °,\3 dBi", BODY),
+    "minus signs": CLEAN.replace("-", "−"),
+    "greek": f"θ [°],φ [°],G [dBi]\n{BODY}",
+    "row numbers": "".join(f"{i or ''},{line}\n" for i, line in enumerate(CLEAN.splitlines())),
+    "notes column": f"{HEADING},Remark\n" + BODY.replace("\n", ',"fine, so far"\n'),
+    "footer": f"{CLEAN}End of data\n",
+    "no last line end": CLEAN.rstrip(),
+    "workbook": workbook(Notes="Horn 7", Data=f"Horn 7\n\n{CLEAN}"),
+    "workbook, indented": workbook(Data="," + CLEAN.replace("\n", "\n,")),
+    "matrix": matrix("Theta\\Phi", title="Gain (dBi)\n"),
+    "matrix of spaces": matrix("theta/phi", " ", "Gain [dBi]\n"),
+    "matrix in a workbook": workbook(Data=matrix("Theta", title="Gain (dBi)\n")),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_table_reads_the_same_however_it_was_saved(way):
+    pattern = read(SAVED[way])
+    assert (pattern.scale, pattern.grid.size) == ("gain", 312)
+    assert_power(pattern)
+
+
+@pytest.mark.parametrize(
+    ("heading", "levels", "scale", "factor"),
+    [
+        ("power", GAIN, "relative", 1),
+        ("power_db", db(GAIN), "relative", 1),
+        ("Gain (dBd)", db(GAIN) - 2.15, "gain", 1),
+        ("gain linear", GAIN, "gain", 1),
+        ("Realised Gain [dB]", db(GAIN), "realized-gain", 1),
+        ("dB(RealizedGainTotal) []", db(GAIN), "realized-gain", 1),
+        ("abs(GainTotal)", GAIN, "gain", 1),
+        ("DirTotal []", GAIN, "directivity", 1),
+        ("dB10normalize(GainTotal)", db(GAIN), "relative", 1),
+        ("dB20(GainTotal)", 2 * db(GAIN), "gain", 1),
+        ("rETotal [mV]", 1000 * VOLTS * GAIN**0.5, "eirp", 1),
+        ("E (V/m)", GAIN**0.5, "relative", 1),
+        ("EIRP (dBm)", db(GAIN), "eirp", 1e-3),
+        ("Received power [mW]", GAIN, "relative", 1e-3),
+        ("S21 (dB)", db(GAIN), "relative", 1),
+        ("|S21|", GAIN**0.5, "relative", 1),
+        ("RSSI", db(GAIN) - 60, "relative", 1e-6),
+        ("Trace 1", db(GAIN) - 60, "relative", 1e-6),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_headings_give_the_unit_and_the_scale(heading, levels, scale, factor):
+    pattern = read(table(f"theta_deg,phi_deg,{heading}", levels))
+    assert pattern.scale == scale
+    assert_power(pattern, factor)
+
+
+@pytest.mark.parametrize(
+    ("heading", "levels"),
+    [
+        ("e_theta_re,e_theta_im,e_phi_re,e_phi_im", parts(E)),
+        ("Re(Etheta),Im(Etheta),Re(Ephi),Im(Ephi)", parts(E)),
+        ("EthetaReal,EthetaImag,EphiReal,EphiImag", parts(E)),
+        ("Eph_re,Eph_im,Eth_re,Eth_im", parts(E[:, ::-1])),
+        ("re(rETheta) [V],im(rETheta) [V],re(rEPhi) [V],im(rEPhi) [V]", parts(E * VOLTS)),
+        ("RE(RETHETA) [V],IM(RETHETA) [V],RE(REPHI) [V],IM(REPHI) [V]", parts(E * VOLTS)),
+        ("re(rEL3X),im(rEL3X),re(rEL3Y),im(rEL3Y)", parts(np.column_stack(ludwig3(THETA, PHI)))),
+        ("Eθ (dB),Phase (°),Eφ (dB),Phase (°)", [E_DB[0], E_PHASE[0], E_DB[1], E_PHASE[1]]),
+        ("mag(rETheta),mag(rEPhi),ang_rad(rETheta),ang_rad(rEPhi)", [*abs(E).T, *np.angle(E).T]),
+        ("Eth re,Eth im,Eph re,Eph im,Gain dBi,Axial ratio dB", [*parts(7 * E), db(GAIN), THETA]),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_fields(heading, levels):
+    assert_fields(read(table(f"Theta,Phi,{heading}", *levels)))
+
+
+@pytest.mark.parametrize(
+    ("heading", "components"),
+    [
+        ("Gain Theta (dBi),Gain Phi (dBi)", "theta-phi"),
+        ("dB(GainLHCP),dB(GainRHCP)", "total"),
+        ("Co-pol (dBi),X-pol (dBi)", "total"),
+        ("H (dBi),V (dBi)", "total"),
+        ("Hpol,Vpol", "total"),
+    ],
+)
+def test_two_polarisations_add_as_powers(heading, components):
+    pattern = read(table(f"Theta,Phi,{heading}", *E_DB))
+    assert pattern.components == components
+    assert_power(pattern)
+
+
+@pytest.mark.parametrize(
+    "labels", [("0", "90"), ("Theta", "Phi"), ("Etheta", "Ephi"), ("H", "V"), ("1", "2")]
+)
+def test_polarisations_on_rows_of_their_own(labels):
+    text = "Pol,Theta,Phi,Level (dB),Phase\n" + "".join(
+        rows([label] * 312, THETA, PHI, E_DB[i], E_PHASE[i]) for i, label in enumerate(labels)
+    )
+    (assert_power if labels[0] in "H1" else assert_fields)(read(text))
+
+
+def test_angles_by_other_names():
+    level = db(GAIN)
+    assert_power(read(f"Az,El,Gain dBi\n{rows(PHI, 90 - THETA, level)}"))
+    assert_power(read(f"Azimuth,Roll,Gain dBi\n{rows(THETA, PHI, level)}"))
+    assert_power(
+        read(f"Phi[rad],Theta[rad],dBi\n{rows(np.radians(PHI), np.radians(THETA), level)}")
+    )
+    for guessed in (
+        read(f"theta,phi,dBi\n{rows(np.radians(THETA), np.radians(PHI), level)}"),
+        read(f"Elevation,Azimuth,dBi\n{rows(THETA, PHI, level)}"),
+    ):
+        assert_power(guessed)
+        assert codes(guessed) & {"unit-assumed", "angles-assumed"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Freq [GHz],theta,phi,dBi\n"
+        + "".join(rows([f] * 312, THETA, PHI, db(GAIN) + s) for f, s in ((2.45, 10), (2.4, 0))),
+        "f (MHz),theta,phi,dBi\n"
+        + "".join(
+            rows([f] * 312, THETA, PHI, db(GAIN) + s) for f, s in (('"2,400"', 0), ('"2,450"', 10))
+        ),
+        table("theta,phi,Gain 2.4 GHz (dBi),Gain 2450MHz (dBi)", db(GAIN), db(GAIN) + 10),
+        f"Frequency = 2.4 GHz\n{CLEAN}Frequency (MHz): 2450\n{table(HEADING, db(GAIN) + 10)}",
+    ],
+    ids=["column", "thousands", "headings", "blocks"],
+)
+def test_frequencies(text):
+    pattern = read(text)
+    assert pattern.frequencies_hz.tolist() == [2.4e9, 2.45e9]
+    assert_power(pattern)
+    assert_power(pattern, 10, index=1)
+
+
+def test_an_hfss_report_with_a_column_for_each_cut():
+    cuts = [
+        f"\"dB(GainTotal) [] - $l='3mm' Freq='2.4GHz' Phi='{p}deg'\"" for p in range(0, 360, 15)
+    ]
+    pattern = read(f'"Theta [deg]",{",".join(cuts)}\n{rows(THETA[:13], *db(GAIN).reshape(24, 13))}')
+    assert (pattern.scale, pattern.frequencies_hz.tolist()) == ("gain", [2.4e9])
+    assert_power(pattern)
+
+
+def test_e_and_h_planes():
+    angles = np.arange(-180, 180, 5.0)
+    pattern = read(
+        f"Angle,E-plane (dB),H-plane (dB)\n{rows(angles, db(gain(angles, 0)), db(gain(angles, 90)))}"
+    )
+    assert_power(pattern)
+
+
+AMBIGUOUS = [
+    (
+        table("theta,phi,level", GAIN),
+        "line 1: .*dB, linear power or linear field.*--unit",
+        {"unit": "power"},
+    ),
+    (table("theta,phi,Magnitude", GAIN**0.5), "line 1: .*--unit", {"unit": "field"}),
+    (table("theta,phi,Voltage (V)", GAIN), "power or linear field.*--unit", {"unit": "power"}),
+    (
+        table("theta,phi,power (linear)", db(GAIN)),
+        r"line \d+: .*negative.*--unit db",
+        {"unit": "dB"},
+    ),
+    (BODY, "line 1 has no headings.*--columns", {"columns": "theta,phi,gain dBi"}),
+    (
+        table("A,B,Level dB", db(GAIN)),
+        "do not name theta and phi.*--columns",
+        {"columns": "A=theta,b=phi"},
+    ),
+    (
+        table("theta,phi,Run 1 dB,Run 2 dB", THETA, db(GAIN)),
+        "both 'Run 1 dB' and.*--columns",
+        {"columns": "3=-"},
+    ),
+    (
+        table("theta,phi,freq,dB", [2.4] * 312, db(GAIN)),
+        "--frequency-unit",
+        {"frequency_unit": "GHz"},
+    ),
+    (matrix(""), "line 1: .*matrix.*--columns", {"columns": "theta,phi,dB"}),
+    (matrix("0"), "line 1: .*matrix.*--columns", {"columns": "theta,phi"}),
+    (workbook(A=gain_csv(PHI, THETA), B=CLEAN), "several worksheets.*--part", {"part": "b"}),
+    (
+        gain_csv(*mesh(range(-180, 180, 15), range(0, 180, 15)), "El,Az,dB"),
+        "beyond 90°.*El=theta",
+        {"columns": "El=theta"},
+    ),
+    (
+        "Band,theta,phi,dB\n"
+        + "".join(rows([b] * 312, THETA, PHI, db(GAIN) + b - 1) for b in (1, 2)),
+        "lines 2 and 314 hold one direction.*'Band'",
+        {"columns": "Band=frequency GHz"},
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "options"), AMBIGUOUS, ids=[case[1] for case in AMBIGUOUS]
+)
+def test_an_ambiguity_names_the_option_that_settles_it(text, message, options):
+    with pytest.raises(InputError, match=message):
+        read(text)
+    assert_power(read(text, **options))
+
+
+def test_small_angles_could_be_degrees_or_radians():
+    text = gain_csv(*mesh(np.arange(0, 5.1, 0.5), [0]), "theta,phi,dB")
+    with pytest.raises(InputError, match="--angle-unit"):
+        read(text)
+    assert np.degrees(read(text, angle_unit="deg").grid.theta[-1]) == pytest.approx(5)
+
+
+def with_line(number, line):
+    lines = CLEAN.split("\n")
+    lines[number - 1] = line
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (with_line(2, "0,0,oops"), "line 2: 'oops' is not a number"),
+        (with_line(2, "x,0,1.5"), "line 2: 'x' is not a number"),
+        (with_line(50, "135,45,#DIV/0!"), "line 50: '#DIV/0!' is not a number"),
+        (with_line(50, ",45,1.5"), "line 50 has no number under 'Theta"),
+        (with_line(50, "135,45,1,5"), "line 50 has 4 cells"),
+        (with_line(50, "135,45,9.9e37"), "line 50: .* too large"),
+        (with_line(50, "sweep aborted"), "line 51: 'sweep aborted' is not a row"),
+        (with_line(313, "180,34"), "line 313 has only 2 of its 3 cells. The file is cut short"),
+        (CLEAN.replace(".", ","), "line 1 has 3 headings.*4"),
+        (HEADING, "no table"),
+    ],
+    ids=lambda value: value if len(value) < 70 else "",
+)
+def test_damage_names_its_line(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_a_table_that_stops_in_a_sweep_says_so():
+    (notice,) = [
+        w for w in read("\n".join(CLEAN.split("\n")[:200])).warnings if w.code == "cut-short"
+    ]
+    assert "line 200" in notice.message
+
+
+@pytest.mark.parametrize("empty", ["", "NaN", "#N/A"])
+def test_an_empty_cell_is_a_missing_point(empty):
+    pattern = read(with_line(50, f"135,45,{empty}"))
+    assert codes(pattern) == {"filled-in"}
+    assert_power(pattern, within=0.05)
+
+
+def test_a_gain_that_peaks_at_exactly_0_db_is_relative():
+    text = table("theta,phi,Gain (dB)", db(GAIN / GAIN.max()))
+    assert (read(text).scale, codes(read(text))) == ("relative", {"scale-assumed"})
+    assert (read(text, scale="gain").scale, codes(read(text, scale="gain"))) == ("gain", set())
