@@ -12,11 +12,12 @@ from chamber.analysis.tail import Tail
 from chamber.arrays import Floats
 from chamber.sphere.maximum import STENCIL, Summit, maximum, total_power
 from chamber.sphere.series import Series
-from chamber.sphere.vectors import displaced
+from chamber.sphere.vectors import displaced, folded
 
 # Errors as shares of the peak: too small to be called ringing, and too large to interpolate.
 _HARMLESS = 1e-3
 _MOST_ERROR = 0.02
+_NO_RISE = 1e-10
 _PATCH = np.concatenate([STENCIL * 1.7, STENCIL[STENCIL.any(axis=1)] @ [[0.6, 0.4], [-0.4, 0.6]]])
 
 
@@ -66,6 +67,8 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
     """Never below the largest sample, and above it only by more than the interpolation's error."""
     spectrum = evaluator.spectrum
     sample = largest_sample(spectrum)
+    if spectrum.coverage.extent == "cuts" and (along := _peak_along_a_cut(evaluator, sample)):
+        return along
     if spectrum.power is None:
         return Peak(*sample, _rise_between_samples(evaluator, sample), "sample")
     tails = [spectrum.power] if spectrum.power_suffices else [spectrum.power, spectrum.field]
@@ -82,7 +85,7 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
     inside = spectrum.coverage.complete or np.isfinite(evaluator.power(theta, top.phi))
     if not inside or (error > _HARMLESS and error > min(rise / 2, _MOST_ERROR)):
         return Peak(*sample, error + max(rise, 0), "sample")
-    if rise < 1e-10:
+    if rise < _NO_RISE:
         return Peak(*sample, error, "interpolated")
     return Peak(theta, top.phi, top.power, error, "interpolated")
 
@@ -92,6 +95,34 @@ def _interpolants(tail: Tail) -> list[_Interpolant]:
     if tail.share < 1e-12:
         return [whole]
     return [whole, _Interpolant(tail.smoothed, tail.series.scaled(1 - tail.taper), 1.0)]
+
+
+def _peak_along_a_cut(evaluator: Evaluator, sample: Summit) -> Peak | None:
+    """The top of the quartic through five levels, if they are smooth enough to have one."""
+    grid, unit = evaluator.spectrum.pattern.grid, evaluator.spectrum.unit
+    ring = int(np.searchsorted(grid.theta, sample.theta))
+    steps = [(0.0, 2 * np.pi / grid.counts[ring])] if grid.counts[ring] > 8 else []
+    if grid.rings > 1:
+        steps.append((float(np.median(np.diff(grid.theta))), 0.0))
+    found = []
+    for down, along in steps:
+        places, fine = np.arange(-2, 3), np.linspace(-1, 1, 401)
+        power = evaluator.power(sample.theta + down * places, sample.phi + along * places) / unit
+        if not np.all(power > 0):
+            continue
+        logs = np.log(power)
+        # An edge or noise has fourth differences three times its second, a smooth lobe far less.
+        if not abs(np.diff(logs, 4)[0]) < 1.2 * abs(np.diff(logs, 2)[1]):
+            continue
+        quartic = np.exp(np.polyval(np.polyfit(places, logs, 4), fine))
+        parabola = np.exp(np.polyval(np.polyfit(places[1:4], logs[1:4], 2), fine))
+        x, top = fine[quartic.argmax()], float(quartic.max())
+        theta, beyond = folded(np.array(sample.theta + down * x))
+        phi = (sample.phi + along * x + np.pi * beyond) % (2 * np.pi)
+        if top > sample.power + _NO_RISE and evaluator.power(theta, phi) > 0:
+            error = abs(top - float(parabola.max()))
+            found.append(Peak(float(theta), float(phi), top, error, "interpolated"))
+    return max(found, key=lambda peak: peak.power, default=None)
 
 
 def _rise_between_samples(evaluator: Evaluator, sample: Summit) -> float:

@@ -15,6 +15,7 @@ from chamber.sphere.fitting import can_fit, fit
 from chamber.sphere.grid import RingGrid
 from chamber.sphere.grids import is_compact
 from chamber.sphere.maximum import total_power
+from chamber.sphere.poles import one_polarisation_with_whole_poles
 from chamber.sphere.series import Series
 
 # Shares of a spectrum's energy in its tail: too little to matter, and little enough to interpolate.
@@ -66,7 +67,10 @@ class Spectrum:
         """None where the samples are not spread well enough for a series."""
         if self.coverage.extent == "cuts" or not can_fit(self.coverage.whole):
             return None
-        return Tail(fit(self.coverage.whole, self.coverage.laid_out(self.samples[:, None])))
+        grid, power = self.coverage.whole, self.coverage.laid_out(self.samples[:, None])
+        if self.components == 1:
+            grid, power = one_polarisation_with_whole_poles(grid, power)
+        return Tail(fit(grid, power))
 
     @property
     def power_suffices(self) -> bool:

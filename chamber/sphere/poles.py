@@ -26,6 +26,15 @@ def with_whole_poles(grid: RingGrid, values: Values, count: int) -> tuple[RingGr
     return whole, spread
 
 
+def one_polarisation_with_whole_poles(grid: RingGrid, power: Floats) -> tuple[RingGrid, Floats]:
+    """Round a pole it trades places with the other, whose power the next ring's mean shows."""
+    means = np.add.reduceat(power[:, 0], grid.starts[:-1]) / grid.counts
+    means[[0, -1]] = means[[1, -2]]
+    other = np.maximum(2 * means[grid.point_ring, None] - power, 0)
+    whole, both = with_whole_poles(grid, np.hstack([power, other]), 5)
+    return whole, both[:, :1]
+
+
 @lru_cache(maxsize=8)
 def _widened(grid: RingGrid, count: int) -> tuple[RingGrid, Ints]:
     single = at_pole(grid.theta) & (grid.counts == 1)

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from chamber.analysis.analyze import AnalysisOptions, analyze
 from chamber.analysis.pattern import Conditions
+from chamber.sphere.grid import RingGrid
 from chamber.sphere.grids import equi_angle
 from tests.sphere.antennas import (
     DICH_DBI,
@@ -104,3 +107,27 @@ def test_a_smooth_beam_is_interpolated_though_there_is_an_edge_elsewhere():
 
     found = analyze(power_pattern(beam, equi_angle(36), scale="gain")).results[0]
     assert found.gain_dbi == pytest.approx(10 * np.log10(1.05), abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("grid", "theta_deg", "phi_deg"),
+    [
+        (equi_angle(27, 2), 90, 0),
+        (equi_angle(27, 2), 2, 180),
+        (RingGrid(np.array([np.pi / 2]), np.array([36]), np.zeros(1)), 90, 356),
+    ],
+)
+def test_the_peak_between_the_samples_of_a_cut(grid, theta_deg, phi_deg):
+    aim = direction(*np.radians([theta_deg, phi_deg]))
+    beam = power_pattern(lambda *angles: ((1 + direction(*angles) @ aim) / 2) ** 20, grid)
+    found = analyze(replace(beam, scale="gain")).results[0]
+    assert found.gain_dbi == pytest.approx(0, abs=0.002)
+    assert (found.peak_theta_deg, found.peak_phi_deg) == pytest.approx(
+        (theta_deg, phi_deg), abs=0.1
+    )
+
+
+@pytest.mark.parametrize("name", ["hemisphere", "monopole", "flat cone"])
+def test_an_edge_in_a_cut_does_not_ring(name):
+    pattern = power_pattern(ROUGH[name], equi_angle(36, 4), scale="gain")
+    assert analyze(pattern).results[0].gain_dbi == analyze(pattern, SAMPLE).results[0].gain_dbi
