@@ -68,6 +68,8 @@ def stopping_if_ended(client: Client, run: int | None = None) -> Iterator[None]:
     except BaseException:
         with uninterrupted(), suppress(ChamberError):
             client.stop(run)
+            if any(each.held for each in client.status().queue + client.schedules()):
+                say("What is queued or scheduled now waits for: chamber release")
         raise
 
 
@@ -144,7 +146,7 @@ class _RunListener:
             theta_deg=last.theta_deg if last else math.nan,
             phi_deg=last.phi_deg if last else math.nan,
             level_db=last.level_db if last and last.level_db is not None else math.nan,
-            angles=self._status.angles if self._status else {},
+            angles=dict(self._status.angles.items()) if self._status else {},
             remaining_s=last.remaining_s if last else 0.0,
             estimate=estimate,
         )

@@ -20,7 +20,7 @@ from chamber.cli.common import (
     show,
 )
 from chamber.cli.measure import JsonLinesOption
-from chamber.errors import InputError, StateError
+from chamber.errors import ChamberError, InputError, StateError
 
 if TYPE_CHECKING:
     from chamber.service.client import Client
@@ -154,8 +154,12 @@ def stop(home: HomeOption = None, as_json: JsonOption = False) -> None:
         ) from None
     with closing(daemon):
         now = daemon.call("POST", "/stop")
-    held = " What was queued waits for: chamber release" if now["queue"] else ""
-    _report(now, f"The bench is stopped.{held}", as_json)
+    if now["state"] != "idle":
+        raise ChamberError("The bench was told to stop, and has not yet reported that it has.")
+    if now["hold"] and now["hold"]["cause"] == "fault":
+        raise ChamberError(f"The bench was told to stop, but has a fault. {now['hold']['reason']}")
+    news = "The bench is stopped. Anything queued or scheduled waits for: chamber release"
+    _report(now, news, as_json)
 
 
 @commands.command()

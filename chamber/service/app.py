@@ -55,7 +55,8 @@ async def _explain_bad_request(request: Request, error: RequestValidationError) 
     place = error.errors()[0]["loc"][0]
     faults = [{**f, "loc": f["loc"][1:]} for f in error.errors() if f["loc"][0] == place]
     if place != "body":
-        message = f"{faults[0]['loc'][0]}: {faults[0]['msg'].removeprefix('Value error, ')}."
+        key = ".".join(map(str, faults[0]["loc"])) or place
+        message = f"{key}: {faults[0]['msg'].removeprefix('Value error, ')}."
     elif isinstance(error.body, dict):
         model = request.scope["route"].body_field.field_info.annotation
         message = describe(faults, error.body, model)

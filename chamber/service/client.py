@@ -105,13 +105,18 @@ class Client:
         return RunDetails.model_validate(self._call("GET", f"/runs/{run}"))
 
     def analyze(
-        self, run: int, options: AnalysisOptions | None = None, *, calibration: str | None = None
+        self,
+        run: int,
+        options: AnalysisOptions | None = None,
+        *,
+        frequencies_hz: Sequence[float] | None = None,
+        calibration: str | None = None,
     ) -> Result:
         query = options.model_dump(mode="json", exclude_defaults=True) if options else {}
         if bands := query.get("theta_bands_deg"):
             query["theta_bands_deg"] = [f"{start},{stop}" for start, stop in bands]
-        answer = self._call("GET", f"/runs/{run}/result", calibration=calibration, **query)
-        return Result.model_validate(answer)
+        query |= {"frequency": list(frequencies_hz or ()), "calibration": calibration}
+        return Result.model_validate(self._call("GET", f"/runs/{run}/result", **query))
 
     def export(
         self,

@@ -62,7 +62,9 @@ class Daemon:
                 self._hold_for_fault(self._bench_problem)
                 return
             self.estimates.begin_series()
-            work = Measurement(entry, self._bench, self.timetable, self.estimates)
+            work = Measurement(
+                entry, self._bench, self.timetable, self.estimates, self._hold_for_fault
+            )
             self.thread.start("measuring", work, entry.run_id)
 
     def status(self) -> Status:

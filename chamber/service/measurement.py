@@ -1,5 +1,6 @@
 """One spell of measuring a queued run, and what becomes of its place in the queue."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from chamber.analysis.results import Result
@@ -19,6 +20,7 @@ class Measurement:
     bench: ClaimedBench
     timetable: Timetable
     estimates: Broadcast
+    on_fault: Callable[[str], None]
 
     def __call__(self, activity: Activity) -> dict[str, object]:
         queue, run = self.timetable.queue, self.entry.run_id
@@ -29,6 +31,8 @@ class Measurement:
         except BaseException as error:
             queue.drop_failed(run, str(error) if isinstance(error, ChamberError) else repr(error))
             raise
+        if unheeded := queue.unheeded_stop(run):
+            self.on_fault(unheeded)
         with queue.lock:
             if activity.control.cancelled and result.status in ("paused", "interrupted"):
                 queue.set_aside(run, "cancelled", "The operator cancelled it.")

@@ -1,6 +1,5 @@
 """Which run may start, and when. The rows are the truth; a copy in memory answers at once."""
 
-import logging
 import threading
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -12,8 +11,6 @@ from chamber.store.schedules import Entry, Hold, HoldCause, QueueRows, WaitingRu
 from chamber.store.status import Status
 from chamber.store.store import Store
 from chamber.units import format_duration
-
-log = logging.getLogger(__name__)
 
 LONGEST_QUEUE = 1000
 _GRAVITY: list[HoldCause] = ["pause", "stop", "fault"]
@@ -117,11 +114,18 @@ class JobQueue:
         """It stays in the queue until it ends, for the next daemon, but is forced only once."""
         self._change(entry.run_id, force=False)
 
+    def unheeded_stop(self, run: int) -> str | None:
+        """What the scan noted, just before it ended, of an instrument that did not stop."""
+        last = self._runs.details(run).events[-2:]
+        return next((event.message for event in last if event.kind == "not-stopped"), None)
+
     def has(self, run: int) -> bool:
         return any(waiting.entry.run_id == run for waiting in self.waiting)
 
-    def admit_due(self, grace: timedelta) -> None:
-        """Note the start times that have come. After that, a wait for the bench is not a miss."""
+    def admit_due(self, grace: timedelta) -> list[int]:
+        """Note the start times that have come, after which a wait for the bench is not a miss.
+        Returns the runs whose time came too long ago."""
+        missed = []
         with self.lock:
             for entry in (waiting.entry for waiting in self.waiting):
                 if entry.start_at is None or entry.start_at > self.now():
@@ -130,8 +134,9 @@ class JobQueue:
                     self._change(entry.run_id, start_at=None)
                 else:
                     reason = too_late(entry.start_at, entry.timezone, grace)
-                    log.warning("run %d was missed. %s", entry.run_id, reason)
                     self.set_aside(entry.run_id, "missed", reason)
+                    missed.append(entry.run_id)
+        return missed
 
     def next_due(self) -> Entry | None:
         for entry in (waiting.entry for waiting in self.waiting):

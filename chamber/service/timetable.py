@@ -1,9 +1,11 @@
 """Turns requests for a scan, now, later or again and again, into runs in the queue."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 
 from chamber.errors import InputError
+from chamber.scan.listeners import Announcer, RunNotice
 from chamber.service.crontab import Crontab
 from chamber.service.messages import Job, Schedule
 from chamber.service.queue import JobQueue, too_late
@@ -21,6 +23,7 @@ class Timetable:
         self._workspace = workspace
         self.queue = queue
         self._rows = ScheduleRows(workspace.store)
+        self._announcer = Announcer()
 
     def submit(self, request: Submission) -> Job:
         timezone = _checked_zone(request, needed=request.at is not None)
@@ -62,7 +65,8 @@ class Timetable:
 
     def advance(self, grace: timedelta) -> None:
         """Act on every start time that has come."""
-        self.queue.admit_due(grace)
+        for run in self.queue.admit_due(grace):
+            self._report_lost_start(run)
         now = self.queue.now()
         for stored in self._rows.all(due_by=now):
             crontab = Crontab(stored.cron, time_zone(stored.timezone))
@@ -92,16 +96,26 @@ class Timetable:
 
     def _record(self, stored: StoredSchedule, status: Status, reason: str) -> None:
         """A start that came to nothing is still listed among the runs."""
+        simulated = False
+        with suppress(InputError):
+            simulated = self._workspace.bench().is_simulated()
         run = self._workspace.store.runs.create(
             name=stored.scan["name"],
             notes=stored.scan["notes"],
             scan=stored.scan,
             status=status,
             reason=f"Schedule {stored.id}: {reason}",
-            simulated=False,
+            simulated=simulated,
             planned=0,
         )
-        log.warning("run %d of schedule %d: %s. %s", run, stored.id, status, reason)
+        self._report_lost_start(run)
+
+    def _report_lost_start(self, run: int) -> None:
+        details = self._workspace.details(run)
+        log.warning("run %d: %s. %s", run, details.status, details.reason)
+        with suppress(InputError):  # A broken bench file names nobody to tell.
+            notice = RunNotice(run, details.name, details.simulated, self._workspace.bench().notify)
+            self._announcer.announce("chamber_run_failed", run=notice, reason=details.reason)
 
     def _describe(self, stored: StoredSchedule) -> Schedule:
         return Schedule(

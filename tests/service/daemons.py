@@ -3,6 +3,7 @@
 They are forked from one process that has done the imports, which take longer than most tests.
 """
 
+import atexit
 import gc
 import json
 import multiprocessing
@@ -33,6 +34,12 @@ _forks.set_forkserver_preload(
         *(plugin.module for plugin in entry_points(group="chamber")),
     ]
 )
+
+
+@atexit.register
+def _leave_nothing_running():
+    for process in multiprocessing.active_children():
+        process.kill()
 
 
 def until(condition):
@@ -142,5 +149,5 @@ def running_daemon(home):
     finally:
         daemon.client.close()
         daemon.http.close()
-        daemon.end()
+        daemon.kill()  # Quicker than a clean end, which a test can ask for with `end`.
     assert "Traceback" not in daemon.err, daemon.err

@@ -8,6 +8,11 @@ import sys
 import pytest
 
 from chamber.cli.follow import start_run
+from chamber.drivers import RealClock
+from chamber_simulators.emulators.rotctld import Rotctld
+from chamber_simulators.emulators.serving import SocketServer
+from chamber_simulators.settings import SimulatorSettings
+from chamber_simulators.virtual_range import VirtualRange
 from tests.service.benches import (
     BEAM_DBI,
     CRAWLING,
@@ -42,7 +47,7 @@ def test_submit_status_pause_watch_and_cancel(home):
 
 
 def test_run_and_resume_go_through_the_daemon(home):
-    with running_daemon(write_bench(home, "speedup = 1")) as daemon:
+    with running_daemon(write_bench(home, "speedup = 5")) as daemon:
         path = scan_file(home, step=20)
         first = Command(home, "run", path, "--json")
         until(lambda: daemon.client.status().progress)
@@ -104,6 +109,29 @@ def test_stop_halts_a_jog(home):
         assert Command(home, "stop").wait() == 0
         assert moving.wait() == 1
         assert_halted_mid_move(home, source_off=False)
+
+
+def test_stop_does_not_claim_to_have_stopped_a_controller_that_is_gone(home):
+    def hang_up(_data):
+        raise ConnectionError
+
+    axes = VirtualRange(SimulatorSettings(speed=0.5), RealClock()).axes
+    controller = Rotctld(axes["azimuth"], axes["roll"], limits=(-450, 450, -450, 450))
+    with SocketServer(controller) as server:
+        (home / "chamber.toml").write_text(
+            f'[positioner]\ndriver = "rotctld"\naddress = "{server.host}:{server.port}"\n'
+            '[receiver]\ndriver = "sim"\n[mount]\nkind = "turntable"\n'
+            "[mount.azimuth]\nspeed = 0.5",
+            encoding="utf-8",
+        )
+        with running_daemon(home) as daemon:
+            daemon.client.submit(scan())
+            until(lambda: axes["azimuth"].moving)
+            controller.receive = hang_up
+            stop = Command(home, "stop")
+            assert stop.wait() == 1
+            assert "is stopped" not in stop.out
+            assert "did not answer the order to stop" in until_idle(daemon.client).hold.reason
 
 
 def test_stop_imports_nothing_slow(home):

@@ -53,7 +53,7 @@ def test_a_signal_halts_mid_move(home, ending):
 
 
 def test_pause_holds_the_queue_and_resume_finishes_both(home):
-    with running_daemon(write_bench(home, "speedup = 1")) as daemon:
+    with running_daemon(write_bench(home, "speedup = 5")) as daemon:
         client = daemon.client
         first, second = client.submit(scan(step=20)).run, client.submit(scan()).run
         until(lambda: client.details(first).samples)
@@ -123,7 +123,7 @@ def test_a_fault_of_the_bench_holds_the_queue(home, fault):
 
 
 def test_a_scan_with_one_call_in_twenty_failing_gives_the_right_result(home):
-    faults = "timeout_rate = 0.02\ndrop_rate = 0.02\ninvalid_rate = 0.02"
+    faults = "timeout_rate = 0.025\ndrop_rate = 0.025\ninvalid_rate = 0.02"
     with running_daemon(write_bench(home, f"[simulator.faults]\n{faults}")) as daemon:
         client = daemon.client
         troubled = client.wait(client.submit(scan(step=20)).run)
@@ -144,7 +144,7 @@ def test_it_resumes_by_itself_only_when_configured_to(home):
         daemon.kill()
         return run
 
-    with running_daemon(write_bench(home, "speedup = 1")) as daemon:
+    with running_daemon(write_bench(home, "speedup = 5")) as daemon:
         left_alone = kill_during_a_scan(daemon)
     with running_daemon(home) as daemon:
         assert daemon.client.details(left_alone).status == "interrupted"

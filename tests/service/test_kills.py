@@ -38,7 +38,7 @@ def kill_at_some_moment(daemon, run, chance):
 def test_twenty_kills_lose_and_duplicate_nothing(home):
     with Workspace(home) as workspace:
         unbroken = workspace.run(SCAN)
-    write_bench(home, "speedup = 100\n[daemon]\nauto_resume = true")
+    write_bench(home, "speedup = 300\n[daemon]\nauto_resume = true")
     chance, kills, run, stored = random.Random(3), 0, None, {}
 
     while kills < KILLS:

@@ -8,7 +8,7 @@ import pytest
 
 from chamber.errors import RunFailedError
 from tests.service.benches import scan, write_bench
-from tests.service.daemons import running_daemon, until
+from tests.service.daemons import running_daemon, set_clock, until
 
 
 @pytest.fixture
@@ -51,3 +51,18 @@ def test_word_is_sent_and_a_failing_service_harms_nothing(home, inbox):
     assert "URL 1 in [notify]" in log
     assert "URL 2 in [notify]" in log
     assert "hunter2" not in log
+
+
+def test_word_is_sent_of_starts_that_came_to_nothing(home, inbox):
+    notify = f'[notify]\nurls = ["json://127.0.0.1:{inbox.server_port}/"]'
+    set_clock(home, "2027-01-05T18:00Z")
+    with running_daemon(write_bench(home, notify)) as daemon:
+        daemon.client.submit(scan(), at="19:00", timezone="UTC")
+        daemon.client.add_schedule(scan(), "0 22 * * *", timezone="UTC")
+        write_bench(home, f"[mount.azimuth]\nmin = -10\nmax = 10\n{notify}")
+        set_clock(home, "2027-01-05T22:00Z")
+        until(lambda: len(inbox.messages) == 2)
+        runs = daemon.client.runs()
+    assert [(run.status, run.simulated) for run in runs] == [("missed", True), ("failed", True)]
+    assert "azimuth" in runs[1].reason
+    assert [message["message"] for message in inbox.messages] == [run.reason for run in runs]

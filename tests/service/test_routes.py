@@ -50,7 +50,8 @@ def test_runs_are_searched_and_a_missing_one_is_not_found(daemon):
 
 
 def test_a_result_takes_the_options_of_an_analysis(daemon):
-    assert daemon.client.analyze(1).results[1].directivity_dbi == BEAM_DBI
+    [figures] = daemon.client.analyze(1, frequencies_hz=[2e9]).results
+    assert (figures.frequency_hz, figures.directivity_dbi) == (2e9, BEAM_DBI)
     options = AnalysisOptions(rule="riemann", parameters=True, theta_bands_deg=[(0, 30), (30, 180)])
     result = daemon.client.analyze(1, options)
     assert result.rule == "riemann"

@@ -42,6 +42,7 @@ def test_a_later_scan_waits_for_the_computers_own_clock(home):
     with running_daemon(home) as daemon:
         start = datetime.now(UTC) + timedelta(seconds=1)
         run = daemon.client.submit(scan(), at=start).run
+        assert daemon.end() == 0
     with running_daemon(home) as daemon:
         until(lambda: daemon.client.details(run).started_at)
         assert daemon.client.details(run).started_at >= start
@@ -108,7 +109,7 @@ def test_sunday_is_0_and_7(home):
 
 
 def test_a_scan_pauses_when_its_window_closes_and_goes_on_the_next_night(home):
-    write_bench(home, "speedup = 1")
+    write_bench(home, "speedup = 5")
     set_clock(home, "2027-01-05T18:00+01:00")
     with running_daemon(home) as daemon:
         client = daemon.client

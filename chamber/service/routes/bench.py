@@ -41,8 +41,8 @@ async def status(daemon: TheDaemon) -> Status:
 
 @router.get("/events", response_class=EventStream, status_code=200)
 async def events(daemon: TheDaemon) -> EventStream:
-    """Server-sent events: `status` (a Status) at each change and at least every 5 s,
-    `estimate` (a provisional Result), and `result` (a Result) when measuring ends."""
+    """Server-sent events: "status" (a Status) at each change and at least every 5 s,
+    "estimate" (a provisional Result), and "result" (a Result) when measuring ends."""
     return EventStream(_events(daemon), headers={"x-accel-buffering": "no"})
 
 
