@@ -18,6 +18,8 @@ MODULES = [
     "measure",
     "runs",
     "patterns",
+    "report",
+    "cut",
     "calibrate",
     "serve",
     "queue",

@@ -42,12 +42,15 @@ def demo(as_json: JsonOption = False, home: HomeOption = None) -> None:
 
     say("Measuring a simulated horn, tilted by 12°, on the compact grid.")
     with open_workspace(home) as workspace:
+        report = workspace.home / "demo-report.html"
         try:
             result, truth = _measure(workspace)
+            _write_report(workspace, result, report)
         except BenchBusyError:
             say("The workspace's bench is in use, so this run will not be kept.")
             with TemporaryDirectory() as folder, open_workspace(Path(folder)) as spare:
                 result, truth = _measure(spare)
+                _write_report(spare, result, report)
     if as_json:
         document = result.model_dump()
         for at, true_dbi in zip(document["results"], truth, strict=True):
@@ -55,6 +58,15 @@ def demo(as_json: JsonOption = False, home: HomeOption = None) -> None:
         print_json(document)
     else:
         print_result(result, {"True\ndBi": [f"{true_dbi:.3f}" for true_dbi in truth]})
+    say(f"Open the report in a browser: {report}")
+
+
+def _write_report(workspace: Workspace, result: Result, path: Path) -> None:
+    from chamber.service.page.stored_run import StoredRun
+    from chamber.views.report import Report
+
+    assert result.run is not None
+    Report(StoredRun(workspace, result.run)).write(path, overwrite=True)
 
 
 def _measure(workspace: Workspace) -> tuple[Result, list[float]]:

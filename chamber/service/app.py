@@ -11,6 +11,7 @@ from chamber.scan.toml_file import describe
 from chamber.service.access import Access
 from chamber.service.address import API
 from chamber.service.daemon import Daemon
+from chamber.service.page import routes as page
 from chamber.service.problem import Problem
 from chamber.service.routes import bench, calibrations, reference, results, runs, schedules
 from chamber.version import VERSION
@@ -42,6 +43,7 @@ def create_app(daemon: Daemon, token: str, instance: str, hosts: list[str]) -> A
         api.include_router(module.router)
     app.include_router(api)
     app.include_router(reference.router)
+    app.include_router(page.router)
     return Access(app, token, hosts)
 
 

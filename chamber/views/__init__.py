@@ -1,1 +1,1 @@
-"""Figures and the report."""
+"""Figures and tables, built once for both the page and the report."""

@@ -1,0 +1,43 @@
+"""Numbers and names as they are written in tables and captions."""
+
+import math
+import re
+from datetime import datetime
+
+_GREEK = {"theta": "θ", "phi": "φ"}
+
+
+def signed(value: float, decimals: int) -> str:
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def number(value: float | None, decimals: int, unit: str = "") -> str:
+    return "" if value is None else signed(value, decimals) + unit
+
+
+def percent(share: float | None) -> str:
+    return number(None if share is None else 100 * share, 1, "%")
+
+
+def level(value_db: float | None, uncertainty_db: float | None) -> tuple[str, str]:
+    """The value and its "± ...", to a thousandth only where that is known. It rounds ± up."""
+    if value_db is None or uncertainty_db is None:
+        return number(value_db, 2), ""
+    decimals = 3 if uncertainty_db < 0.02 else 2
+    steps = max(math.ceil(uncertainty_db * 10**decimals - 1e-3), 1)
+    return signed(value_db, decimals), f"± {steps / 10**decimals:.{decimals}f}"
+
+
+def greek(text: str) -> str:
+    return re.sub(r"\b(theta|phi)\b", lambda word: _GREEK[word[0]], text)
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def local_time(moment: datetime | None) -> str:
+    if moment is None:
+        return ""
+    text = moment.astimezone().isoformat(" ", "seconds")
+    return f"{text[:19]} UTC{text[19:].replace('+00:00', '')}"
