@@ -17,10 +17,13 @@ SMALL_STEP, LARGE_STEP = 180 / 39, 180 / 122
 SAMPLES = 2966
 
 
-def chamber_loop(step: float) -> tuple[int, float, float, float]:
+def chamber_loop(step: float, driver: str = "instant") -> tuple[int, float, float, float]:
     """Samples, samples a second, and megabytes held a tenth of the way and at the end."""
+    from benchmarks import instant_instruments
     from chamber import Progress, Workspace
+    from chamber.plugins import installed_plugins
 
+    installed_plugins().register(instant_instruments, "instant")
     scan = {
         "frequencies": {"start": "1 GHz", "stop": "2 GHz", "points": FREQUENCIES},
         "antenna": {"radius": "1 cm"},
@@ -34,36 +37,38 @@ def chamber_loop(step: float) -> tuple[int, float, float, float]:
         if progress.samples in (progress.planned // 10, progress.planned):
             held.append(resident_mb())
 
-    with simulated_home() as home, Workspace(home) as workspace:
+    with simulated_home(driver) as home, Workspace(home) as workspace:
         samples = workspace.run(scan, on_progress=listen).samples
     return samples, (samples - 1) / (moments[samples] - moments[1]), *held
 
 
-def chamber_rate() -> float:
-    return chamber_loop(SMALL_STEP)[1]
+def chamber_rate(driver: str) -> float:
+    return chamber_loop(SMALL_STEP, driver)[1]
 
 
-def qcodes_rate() -> float:
-    """One complex trace a point, as an array, which is its fastest way."""
-    from qcodes.dataset import Measurement, connect, new_experiment
+def qcodes_rate(lean: bool) -> float:
+    """One complex trace a point, as an array. As its VNA drivers do, the trace has its frequencies
+    as setpoints. The lean way leaves those out, and turns off the cache that live plots read."""
+    from qcodes import dataset
 
     trace = np.random.default_rng(0).normal(size=2 * FREQUENCIES).view(complex)
+    axis = [] if lean else [("frequency", np.linspace(1e9, 2e9, FREQUENCIES))]
     with scratch_folder() as folder, contextlib.redirect_stdout(io.StringIO()):
-        import qcodes
-
-        qcodes.dataset.initialise_or_create_database_at(folder / "qcodes.db")
-        connection = connect(folder / "qcodes.db")
-        measurement = Measurement(new_experiment("benchmark", "antenna", conn=connection))
-        measurement.register_custom_parameter("theta")
-        measurement.register_custom_parameter("phi")
-        measurement.register_custom_parameter("s21", paramtype="array", setpoints=("theta", "phi"))
-        with measurement.run(in_memory_cache=False) as saver:
+        dataset.initialise_or_create_database_at(folder / "qcodes.db")
+        experiment = dataset.new_experiment("benchmark", "antenna")
+        measurement = dataset.Measurement(experiment)
+        setpoints = {"theta": "numeric", "phi": "numeric"} | {name: "array" for name, _ in axis}
+        for name, kind in setpoints.items():
+            measurement.register_custom_parameter(name, paramtype=kind)
+        measurement.register_custom_parameter("s21", paramtype="array", setpoints=list(setpoints))
+        with measurement.run(in_memory_cache=not lean) as saver:
             began = time.perf_counter()
             for point in range(SAMPLES):
-                saver.add_result(("theta", point // 78), ("phi", point % 78), ("s21", trace))
+                angles = ("theta", point // 78), ("phi", point % 78)
+                saver.add_result(*angles, *axis, ("s21", trace))
                 saver.flush_data_to_database(block=True)
             seconds = time.perf_counter() - began
-        connection.close()
+        experiment.conn.close()
     return SAMPLES / seconds
 
 
@@ -80,16 +85,23 @@ def sqlite_rate() -> float:
         return SAMPLES / (time.perf_counter() - began)
 
 
+CONTENDERS = {
+    "Chamber": (chamber_rate, "instant"),
+    "Chamber's simulator": (chamber_rate, "sim"),
+    "QCoDeS": (qcodes_rate, False),
+    "QCoDeS, lean": (qcodes_rate, True),
+    "bare SQLite": (sqlite_rate,),
+}
+
+
 def main() -> None:
-    contenders = {"Chamber": chamber_rate, "QCoDeS": qcodes_rate, "bare SQLite": sqlite_rate}
     # They take turns, so that a busy spell on the disk falls on all alike.
-    rounds = [[in_fresh_process(rate) for rate in contenders.values()] for _ in range(ROUNDS)]
-    medians = []
-    for name, rates in zip(contenders, zip(*rounds, strict=True), strict=True):
-        medians.append(statistics.median(rates))
-        print(f"{name:<12}{medians[-1]:>7,.0f} a second ({min(rates):,.0f} to {max(rates):,.0f})")
-    ours, theirs, bare = medians
-    print(f"Chamber is {ours / theirs:.2f} times QCoDeS, and {ours / bare:.0%} of bare SQLite.")
+    rounds = [[in_fresh_process(*call) for call in CONTENDERS.values()] for _ in range(ROUNDS)]
+    ours = statistics.median(rates[0] for rates in rounds)
+    print(f"{'':<20}{'a second':>9}{'least':>8}{'most':>8}  Chamber over it")
+    for name, rates in zip(CONTENDERS, zip(*rounds, strict=True), strict=True):
+        rate = statistics.median(rates)
+        print(f"{name:<20}{rate:>9,.0f}{min(rates):>8,.0f}{max(rates):>8,.0f}{ours / rate:>8.2f}")
 
     for step in (SMALL_STEP, LARGE_STEP):
         runs = [in_fresh_process(chamber_loop, step) for _ in range(3)]

@@ -43,8 +43,9 @@ def scratch_folder() -> Iterator[Path]:
 
 
 @contextmanager
-def simulated_home(**simulator: object) -> Iterator[Path]:
+def simulated_home(driver: str = "sim", **simulator: object) -> Iterator[Path]:
     with scratch_folder() as home:
-        bench = tomlkit.dumps({"simulator": {"instant_mount": True, **simulator}})
+        instruments = {"positioner": {"driver": driver}, "receiver": {"driver": driver}}
+        bench = tomlkit.dumps({**instruments, "simulator": {"instant_mount": True, **simulator}})
         (home / "chamber.toml").write_text(bench, encoding="utf-8")
         yield home

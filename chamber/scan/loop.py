@@ -89,8 +89,9 @@ class ScanLoop:
     def _absorb(self, step: int, sweep: Values) -> float:
         if self._run.route.hand_probe_deg[step] != self._pass_deg:
             self._pass_deg, self._reference = self._run.route.hand_probe_deg[step], DriftReference()
-        level = _level(sweep)
-        self._estimate.add(step, sweep)
+        powers = power_of(sweep)
+        level = _level(powers)
+        self._estimate.add(step, powers)
         self._reference.offer(step, level)
         return level
 
@@ -121,7 +122,7 @@ class ScanLoop:
             return
         for pose in poses(self._rig.settings, theta_deg, phi_deg, self._rig.motion.angles):
             sample = self._measure("peak", self._stored["peak"], theta_deg, phi_deg, pose)
-            self._tell(sample, _level(sample.sweep), 0.0, None)
+            self._tell(sample, _level(power_of(sample.sweep)), 0.0, None)
 
     def _measure_step(self, kind: Kind, number: int, step: int) -> Sample:
         route = self._run.route
@@ -176,5 +177,5 @@ class ScanLoop:
         self._listener(progress)
 
 
-def _level(sweep: Values) -> float:
-    return float(power_of(sweep).sum()) / len(sweep)
+def _level(powers: Values) -> float:
+    return float(powers.sum()) / len(powers)

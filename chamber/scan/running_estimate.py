@@ -8,7 +8,7 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.online import OnlineEstimate
 from chamber.analysis.pattern import power_of
 from chamber.analysis.results import Result
-from chamber.arrays import Floats, Values
+from chamber.arrays import Floats
 from chamber.scan.readout.measured_run import MeasuredRun
 
 _AT_LEAST_EVERY_S = 1.0
@@ -22,6 +22,7 @@ class RunningEstimate:
         self._run = run
         factors = run.scaling.factors
         self._port_weights = power_of(factors.astype(complex)) if run.layout.phase else factors
+        self._each_port = np.ones(run.layout.ports)
         steps = np.arange(len(run.route))
         self._first_step = np.empty(run.grid.size, dtype=np.int64)
         self._first_step[run.route.point[::-1]] = steps[::-1]
@@ -30,16 +31,17 @@ class RunningEstimate:
         self._begin()
         self._steps_since, self._given_at, self._ring_ended = 0, time.monotonic(), False
 
-    def add(self, step: int, sweep: Values) -> None:
+    def add(self, step: int, powers: Floats) -> None:
+        """The raw powers of one sample, shaped (frequency, port)."""
         run, point = self._run, int(self._run.route.point[step])
         if run.route.hand_probe_deg[step] != self._hand_probe_deg:
             # The second pass starts again, now with whole powers.
             self._hand_probe_deg = run.route.hand_probe_deg[step]
             self._begin()
-        power, first = self._power(sweep), int(self._first_step[point])
+        power, first = self._total(powers), int(self._first_step[point])
         if first != step:
             # Read back, because keeping every first half would make memory grow with the scan.
-            power += self._power(run.sweep_of(first))
+            power += self._total(power_of(run.sweep_of(first)))
         elif run.bench.probe.polarisation == "rotating":
             return
         self._estimate.add(point, power)
@@ -83,5 +85,6 @@ class RunningEstimate:
         rings = run.grid.point_ring[np.unique(run.route.point)]
         self._missing = np.bincount(rings, minlength=run.grid.rings)
 
-    def _power(self, sweep: Values) -> Floats:
-        return np.asarray(np.einsum("fp,fp->f", power_of(sweep), self._port_weights))
+    def _total(self, powers: Floats) -> Floats:
+        total: Floats = (powers * self._port_weights) @ self._each_port
+        return total

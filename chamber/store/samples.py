@@ -49,28 +49,25 @@ class Samples:
     @contextmanager
     def writer(self, run: int, layout: SweepLayout) -> Iterator[Callable[[Sample], None]]:
         """Gives a function that returns only when its sample is on the disk."""
-        statement = insert(samples)
         with explaining_errors(self._engine.url.database):
             connection = self._engine.connect()
+        # Compiled once: SQLAlchemy's work for each row would cost a third as much as the commit.
+        dialect, axes = connection.dialect, ("azimuth", "roll", "elevation", "probe")
+        statement = str(insert(samples).compile(dialect=dialect))
+        stamp = samples.c.taken_at.type.dialect_impl(dialect).bind_processor(dialect)
+        assert stamp
 
         def commit(sample: Sample) -> None:
-            row = {
-                "run_id": run,
-                "kind": sample.kind,
-                "number": sample.number,
-                "repeats_step": sample.repeats_step,
-                "taken_at": datetime.now(UTC),
-                "chamber_time_s": sample.chamber_time_s,
-                "theta_deg": sample.theta_deg,
-                "phi_deg": sample.phi_deg,
-                "basis_deg": sample.basis_deg,
-                "sweep": np.asarray(sample.sweep, layout.dtype).tobytes(),
-            }
-            for axis, angle in sample.commanded.items():
-                row[f"{axis}_commanded_deg"] = angle
-                row[f"{axis}_reached_deg"] = sample.reached[axis]
+            commanded, reached = sample.commanded, sample.reached
+            row = (
+                *(run, sample.kind, sample.number, sample.repeats_step),
+                *(stamp(datetime.now(UTC)), sample.chamber_time_s),
+                *(sample.theta_deg, sample.phi_deg, sample.basis_deg),
+                *(angles.get(axis) for axis in axes for angles in (commanded, reached)),
+                np.asarray(sample.sweep, layout.dtype).tobytes(),
+            )
             with explaining_errors(self._engine.url.database):
-                connection.execute(statement, row)
+                connection.exec_driver_sql(statement, row)
                 connection.commit()
 
         with connection:

@@ -1,5 +1,6 @@
 """The simulated chamber: a mount, an antenna on it, a probe and the cables between."""
 
+import cmath
 import math
 import threading
 from collections.abc import Callable, Mapping
@@ -94,8 +95,8 @@ class VirtualRange:
         with self._lock:
             link = self._link_at(frequencies_hz)
             if link.arrangement.through_port is None:
-                horizontal_vertical, towards_probe = np.split(self._probe_frame(), [2])
-                s21 = link.field(towards_probe[0]) @ horizontal_vertical.T * link.path
+                frame = self._probe_frame()
+                s21 = link.field(frame[2]) @ frame[:2].T * link.path
             else:
                 joined = np.arange(2) == link.arrangement.through_port
                 s21 = np.tile(self._cables * joined, (len(frequencies_hz), 1))
@@ -111,8 +112,10 @@ class VirtualRange:
             to_range = to_range @ about_z(-self._mount_angle("roll"))
         elif self.mount_kind == "elevation-over-azimuth":
             to_range = to_range @ about_x(self._mount_angle("elevation"))
-        to_range = to_range @ about_z(-self.arrangement.turned_deg)
-        return about_z(-self._mount_angle("probe") - self.arrangement.probe_deg) @ to_range
+        if self.arrangement.turned_deg:
+            to_range = to_range @ about_z(-self.arrangement.turned_deg)
+        probe_deg = self._mount_angle("probe") + self.arrangement.probe_deg
+        return about_z(-probe_deg) @ to_range if probe_deg else to_range
 
     def _mount_angle(self, name: Axis) -> float:
         offset, sign = self.axis_setting(name, "offset", 0.0), self.axis_setting(name, "sign", 1)
@@ -122,7 +125,7 @@ class VirtualRange:
         hours = (self.clock.now() - self._began_s) / 3600
         level_db = min(self.settings.drift_db_per_hour * hours, 300.0)
         phase = math.radians(self.settings.drift_deg_per_hour * hours)
-        return complex(10 ** (level_db / 20) * np.exp(1j * phase))
+        return cmath.rect(10 ** (level_db / 20), phase)
 
     def _link_at(self, frequencies_hz: Floats) -> _Link:
         link = self._link

@@ -62,7 +62,8 @@ class Antenna:
 
         def field(direction: Floats) -> Complexes:
             turned = self._model.field((direction @ self._turn)[None], k)[0] @ self._turn.T
-            shifted: Complexes = level * np.exp(jk * (direction @ self._shift)) * turned
+            ahead_m = direction @ self._shift
+            shifted: Complexes = (level * np.exp(jk * ahead_m) if ahead_m else level) * turned
             return shifted
 
         return field
