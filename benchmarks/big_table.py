@@ -30,7 +30,7 @@ print(directivity, megabytes)
 """
 
 
-def write_table(path: Path, step_deg: float, frequencies: int, *, fields: bool) -> int:
+def write_table(path: Path, step_deg: float, frequencies: int, fields: bool, words: bool) -> int:
     """A short dipole along x, in shuffled rows. Returns the number of rows."""
     axes = np.arange(0, 180.01, step_deg), np.arange(0, 360, step_deg)
     grid = np.meshgrid(*axes, 1e9 + 1e7 * np.arange(frequencies))
@@ -45,21 +45,25 @@ def write_table(path: Path, step_deg: float, frequencies: int, *, fields: bool) 
         names, levels = "power_db", [10 * np.log10(abs(e_theta) ** 2 + abs(e_phi) ** 2)]
     heading = f"theta_deg,phi_deg,frequency_hz,{names}"
     rows = np.column_stack([theta, phi, frequency, *levels])
-    np.savetxt(path, rows, fmt="%.10g", delimiter=",", header=heading, comments="")
+    layout = ",".join(["%.10g"] * rows.shape[1])
+    if words:
+        heading, layout = f"{heading},scale", f"{layout},gain"
+    np.savetxt(path, rows, fmt=layout, header=heading, comments="")
     return len(rows)
 
 
 def main() -> int:
     tables = {
-        "0.25°, power": (0.25, 1, False),
-        "0.25°, fields": (0.25, 1, True),
-        "2°, 62 frequencies, fields": (2.0, 62, True),
+        "0.25°, power": (0.25, 1, False, False),
+        "0.25°, fields": (0.25, 1, True, False),
+        "0.25°, fields and words": (0.25, 1, True, True),
+        "2°, 62 frequencies, fields": (2.0, 62, True, False),
     }
     met = True
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        for name, (step, frequencies, fields) in tables.items():
-            rows = write_table(path, step, frequencies, fields=fields)
+        for name, shape in tables.items():
+            rows = write_table(path, *shape)
             start = time.perf_counter()
             output = subprocess.check_output([sys.executable, "-c", _ANALYSE, path])
             seconds = time.perf_counter() - start

@@ -10,10 +10,19 @@ MAX_FILE_BYTES = 1_000_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+# Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+_AS_WINDOWS_1252 = "chamber-windows-1252"
+codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -36,13 +45,14 @@ def read_text(path: Path) -> str:
 def decode(data: bytes) -> str:
     """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     encoding = _marked_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or "cp1252", errors="replace")
+    if encoding:
+        text = data.decode(encoding, errors="replace")
+    else:
+        text = data.decode("utf-8", errors=_AS_WINDOWS_1252)
     # DOS programs end a file with Ctrl-Z, and some tools add a second byte-order mark.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a web page or a PDF has no-break spaces.
+    return text.replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -15,6 +15,8 @@ from chamber.units import format_frequency
 
 _SAME_RAD = 1e-6
 _POINTS_ROUND_A_BODY = 24
+# Shares of the peak. No antenna in free space falls from the first to nothing in one step.
+_BRIGHT_HORIZON, _DIM_HORIZON = 0.1, 0.001
 
 
 def apply_options(pattern: Pattern, options: ReadOptions) -> Pattern:
@@ -26,10 +28,7 @@ def apply_options(pattern: Pattern, options: ReadOptions) -> Pattern:
         pattern = replace(pattern, scale=options.scale, warnings=warnings)
     if options.body_of_revolution:
         pattern = _revolved(pattern)
-    if options.ground_plane:
-        warnings = tuple(each for each in pattern.warnings if each.code != "dark-below")
-        pattern = over_ground(replace(pattern, warnings=warnings))
-    return pattern
+    return over_ground(pattern) if options.ground_plane else _with_ground_found(pattern)
 
 
 def over_ground(pattern: Pattern) -> Pattern:
@@ -46,15 +45,23 @@ def over_ground(pattern: Pattern) -> Pattern:
     return replace(pattern, grid=upper, values=values, ground_plane=True, warnings=warnings)
 
 
-def is_dark_below(pattern: Pattern) -> bool:
-    """Whether there are samples below the horizon, and all are zero or a solver's floor."""
-    below = pattern.power[:, pattern.grid.point_theta > np.pi / 2 + _SAME_RAD]
-    return bool(below.size and (below <= 1e-15 * np.nanmax(pattern.power)).all())
-
-
-def with_ground_found(pattern: Pattern) -> Pattern:
-    """A solver writes zeros under an infinite ground plane, and says no more about it."""
-    return over_ground(pattern) if is_dark_below(pattern) else pattern
+def _with_ground_found(pattern: Pattern) -> Pattern:
+    """A solver writes zeros, or its floor, under an infinite ground plane, and says no more."""
+    theta, power = pattern.grid.point_theta, pattern.power
+    below = power[:, theta > np.pi / 2 + _SAME_RAD]
+    if not below.size or not (below <= 1e-15 * np.nanmax(power)).all():
+        return pattern
+    horizon = np.nan_to_num(power[:, np.abs(theta - np.pi / 2) < _SAME_RAD]).max(initial=0)
+    message = "The levels drop to zero just below the horizon. "
+    if horizon > _BRIGHT_HORIZON * np.nanmax(power):
+        pattern, message = over_ground(pattern), message + "That is taken as a ground plane."
+    elif horizon > _DIM_HORIZON * np.nanmax(power):
+        message += "If that is a ground plane, --ground-plane gives a more exact directivity."
+    else:
+        return pattern
+    return replace(
+        pattern, warnings=(*pattern.warnings, Notice(code="ground-plane", message=message))
+    )
 
 
 def _at_frequencies(pattern: Pattern, given: tuple[float, ...]) -> Pattern:

@@ -11,7 +11,6 @@ from chamber.analysis.pattern import Pattern, Scale
 from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.formats import fields
-from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -54,7 +53,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     if known[-2:] == [1, 2]:
         accepted = (budgets[:, 1] / budgets[:, 2])[np.argsort(frequencies)]
         pattern = replace(pattern, reflection=np.sqrt(1 - accepted.clip(0, 1)))
-    return with_ground_found(fields.without_false_phase(pattern))
+    return fields.without_false_phase(pattern)
 
 
 def _read_header(lines: Lines) -> Floats:
@@ -90,7 +89,8 @@ def write(pattern: Pattern, path: Path) -> list[Notice]:
             file.write("".join(f"{number:.12e}\n" for number in budget) + "\n")
         for index in range(len(frequencies)):
             file.write(
-                f"\n// >> Total #phi samples, total #theta samples\n{len(phi)} {len(grid.theta)}\n\n"
+                f"\n// >> Total #phi samples, total #theta samples\n"
+                f"{len(phi)} {len(grid.theta)}\n\n"
                 "// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi):\n"
             )
             volts = grid.fields(index, phi) * np.sqrt(watts / fields.WATTS_PER_VOLT_SQUARED)

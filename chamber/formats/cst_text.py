@@ -6,10 +6,9 @@ import re
 import numpy as np
 
 from chamber.analysis.notice import Notice
-from chamber.analysis.pattern import Pattern, Scale, power_of
+from chamber.analysis.pattern import Components, Pattern, Scale, power_of
 from chamber.arrays import Floats, Values
 from chamber.formats import fields
-from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -58,7 +57,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     def power(name: str) -> Floats:
         if units[name].startswith("db"):
             return fields.from_db(columns[name])
-        return columns[name] ** 2 if names[2] in _AMPLITUDES else np.abs(columns[name])
+        return np.asarray(np.abs(columns[name]) ** (2 if names[2] in _AMPLITUDES else 1))
 
     parts = {
         name[4:-1]: fields.polar(np.sqrt(power(name)), columns[f"phase{name[3:]}"])
@@ -84,10 +83,9 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         values = values * (np.sqrt(watts) if np.iscomplexobj(values) else watts)
     elif scale == "eirp":
         scale = "relative"
-    components = "theta-phi" if np.iscomplexobj(values) else "total"
+    components: Components = "theta-phi" if np.iscomplexobj(values) else "total"
     frequency = frequency_in(title) or math.nan
-    pattern = fold(Samples.of(theta, phi, values), [frequency], components, scale, notices)
-    return with_ground_found(pattern)
+    return fold(Samples.of(theta, phi, values), [frequency], components, scale, notices)
 
 
 def _theta_and_phi(parts: dict[str, Values], phi: Floats) -> Values | None:

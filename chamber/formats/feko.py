@@ -9,7 +9,6 @@ from chamber.analysis.pattern import Pattern, Scale
 from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.formats import fields
-from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -62,8 +61,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     )
     if len(set(scales)) > 1:
         raise InputError(f"the frequencies of {chosen!r} differ in their result type.")
-    pattern = fold(Samples.joined(parts), list(requests[chosen]), "theta-phi", scales[0], notices)
-    return with_ground_found(pattern)
+    return fold(Samples.joined(parts), list(requests[chosen]), "theta-phi", scales[0], notices)
 
 
 def _read_block(lines: Lines) -> _Block:
@@ -79,7 +77,7 @@ def _read_block(lines: Lines) -> _Block:
             ]
         elif not line.startswith("##"):
             key, _, value = line[1:].partition(":")
-            keys[key.strip().lower()] = value.strip()
+            keys[key.strip().lower().replace("'", "")] = value.strip()
     if keys.get("result type", "").lower() == "rcs":
         raise lines.error("this is a radar cross-section, not an antenna's pattern.")
     if keys.get("coordinate system", "spherical").lower() != "spherical":

@@ -47,8 +47,8 @@ def _gains(table: Table, options: ReadOptions) -> tuple[Floats, Floats]:
     frequency = only(named, "frequency")
     if frequency is None:
         raise InputError(
-            f"line {table.heading_line}: none of the headings ({listing(table)}) names a frequency. "
-            'Name the columns, as in --columns "frequency MHz,gain dBi".'
+            f"line {table.heading_line}: none of the headings ({listing(table)}) names a "
+            'frequency. Name the columns, as in --columns "frequency MHz,gain dBi".'
         )
     hertz = frequencies_in(frequency, table, options)
     gain = _gain_dbi(named, table, options)
@@ -85,8 +85,8 @@ def _gain_dbi(named: list[Named], table: Table, options: ReadOptions) -> Floats:
         each.meaning.unit in other or each.meaning.quantity == "transmission" for each in sizes
     ):
         raise InputError(
-            f"line {table.heading_line}: {sizes[0].heading} is not a gain. If it is, name it, as in "
-            '--columns "2=gain dBi".'
+            f"line {table.heading_line}: {sizes[0].heading} is not a gain. If it is, name it, "
+            'as in --columns "2=gain dBi".'
         )
     return np.asarray((10 * np.log10(power_of(level.values))).round(12))
 

@@ -13,7 +13,6 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, Scale, power_of
 from chamber.errors import InputError
 from chamber.formats import fields
-from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -75,7 +74,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         frequencies = [math.nan] * len(sets)
     samples = Samples.joined(parts)
     pattern = fold(samples, frequencies, "theta-phi" if samples.values.shape[1] == 2 else "total")
-    return with_ground_found(_with_scale(fields.without_false_phase(pattern), sets[0][0].title))
+    return _with_scale(fields.without_false_phase(pattern), sets[0][0].title)
 
 
 def write(pattern: Pattern, path: Path) -> list[Notice]:

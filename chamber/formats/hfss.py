@@ -10,7 +10,6 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern
 from chamber.errors import InputError
 from chamber.formats import fields
-from chamber.formats.adjust import with_ground_found
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
@@ -49,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     if len(set(frequencies)) < blocks:
         raise InputError("it lists one frequency twice.")
     pattern = fold(Samples.joined(parts), frequencies, "theta-phi", "eirp")
-    return with_ground_found(fields.without_false_phase(pattern))
+    return fields.without_false_phase(pattern)
 
 
 def _frequency(lines: Lines) -> float:

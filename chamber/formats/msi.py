@@ -10,7 +10,7 @@ import re
 import numpy as np
 
 from chamber.analysis.notice import Notice
-from chamber.analysis.pattern import Pattern
+from chamber.analysis.pattern import Pattern, Scale
 from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.formats import fields
@@ -51,7 +51,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         notices.append(Notice(code="unit-assumed", message=message))
     stated = keys.get("frequency", "")
     frequency = frequency_in(stated) or frequency_in(f"{stated} MHz") or math.nan
-    scale = "relative" if gain is None else "gain"
+    scale: Scale = "relative" if gain is None else "gain"
     return fold(Samples.of(theta, phi, power), [frequency], "total", scale, notices)
 
 
@@ -95,9 +95,9 @@ def _gain_dbi(text: str) -> float | None:
 
 
 def _crossing(horizontal: Floats, vertical: Floats) -> tuple[float, float]:
-    """The bearing of the vertical cut and the downtilt of the horizontal one. No file states them."""
+    """The vertical cut's bearing and the horizontal cut's downtilt. No file states them."""
     bearing, least = horizontal[np.argmin(horizontal[:, 1])]
-    ahead = np.interp(0, *horizontal.T, period=360)
+    ahead = np.interp(0, horizontal[:, 0], horizontal[:, 1], period=360)
     if ahead - least <= OFF_THE_BEAM_DB:
         bearing, least = 0.0, ahead
     angles = (vertical[:, 0] + 180) % 360 - 180
@@ -105,6 +105,6 @@ def _crossing(horizontal: Floats, vertical: Floats) -> tuple[float, float]:
     if not len(forward):
         return float(bearing), 0.0
     beam = forward[np.argmin(vertical[forward, 1])]
-    at_horizon = np.interp(0, *vertical.T, period=360)
+    at_horizon = np.interp(0, vertical[:, 0], vertical[:, 1], period=360)
     on_the_beam = abs(vertical[beam, 1] - least) < abs(at_horizon - least)
     return float(bearing), float(angles[beam]) if on_the_beam else 0.0

@@ -16,11 +16,11 @@ _DEEPEST_LOSS_DB = 99.99
 
 
 def write(pattern: Pattern, path: Path) -> list[Notice]:
-    from chamber.analysis.analyze import AnalysisOptions, analyze
+    from chamber.analysis.analyze import analyze
 
     if len(pattern.frequencies_hz) != 1:
-        raise InputError("an MSI file holds one frequency. Choose it with --frequency.")
-    result = analyze(pattern, AnalysisOptions(parameters=False)).results[0]
+        raise InputError("an MSI file holds one frequency. Choose it with --only.")
+    result = analyze(pattern).results[0]
     gains = (result.realized_gain_dbi, result.gain_dbi, result.directivity_dbi)
     gain = next((each for each in gains if each is not None), None)
     horizontal, vertical, notices = _cuts(
@@ -60,8 +60,8 @@ def _cuts(
     up = 1 if peak_theta < 90 else -1
     laid_down = abs(peak_theta - 90) > 60
     if laid_down:
-        x, y, z = _unit_vector(peak_theta, peak_phi)
-        peak_theta, peak_phi = np.degrees([np.arccos(y), np.arctan2(up * x, up * z)])
+        y = _unit_vector(peak_theta, peak_phi)[1]
+        peak_theta = float(np.degrees(np.arccos(y)))
         message += f" The antenna is turned so that {'+-'[up < 0]}z is ahead and +y is up."
 
     def power(theta_deg: Floats | float, phi_deg: Floats | float) -> Floats:
@@ -74,7 +74,10 @@ def _cuts(
     horizontal = power(round(peak_theta), -degrees)
     vertical = power(90 + degrees, 0)
     if not horizontal[0] >= np.nanmax(horizontal, initial=0) * 10 ** (-OFF_THE_BEAM_DB / 10):
-        vertical = power(90 + degrees, round(peak_phi))
+        bearing = np.argmax(
+            np.nan_to_num(horizontal / np.nanmax(horizontal, initial=1e-300)).round(9)
+        )
+        vertical = power(90 + degrees, -float(bearing))
     if np.isnan(horizontal).any() or np.isnan(vertical).any():
         raise InputError(
             "this pattern lacks part of the two cuts of an MSI file. Write it as .csv."

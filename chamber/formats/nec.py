@@ -96,19 +96,18 @@ def _solutions(lines: list[str]) -> Iterator[_Solution]:
             current.directive = "DIRECTIVE" in line
         elif _COLUMNS.match(line):
             rows, index = _table(lines, index)
-            if (
-                not any(rest.strip() for rest in lines[index : index + 20])
-                and len(rows) != requested
-            ):
-                raise InputError(
-                    f"the file is cut short in a pattern, at line {index}. Run NEC again."
-                )
+            _refuse_cut_short(lines, index, complete=len(rows) == requested)
             if len(rows):
                 current.tables.append((rows, current.directive))
         if current is not before and before.tables:
             yield before
     if current.tables:
         yield current
+
+
+def _refuse_cut_short(lines: list[str], end: int, *, complete: bool) -> None:
+    if not complete and not any(line.strip() for line in lines[end : end + 20]):
+        raise InputError(f"the file is cut short in a pattern, at line {end}. Run NEC again.")
 
 
 def _table(lines: list[str], index: int) -> tuple[Floats, int]:

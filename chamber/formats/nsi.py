@@ -34,6 +34,8 @@ def read(source: Source, options: ReadOptions) -> Pattern:
     while lines.left or not beams:
         line = lines.take("the table").lower()
         if _START not in line:
+            if beams and len(numbers_in(line) or ()) > 2:
+                raise lines.error("more rows follow than the header promised.")
             header += f"{line}\n"
             continue
         if "far-field display setup" in header or not beams:
@@ -42,8 +44,6 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         if len(axes) < 2 or axes[0][:2] + axes[1][:2] not in ("thph", "phth", "azel", "elaz"):
             raise lines.error(f"{quoted(line)} lists no far field in theta and phi, or az and el.")
         beams[-1][1].append(_read_table(lines, beams[-1][0]))
-    if header and "x-pol" not in header and re.match(r"\s*[-+.\d]", header):
-        raise lines.error("more rows follow than the header promised.")
     return _pattern(beams, axes)
 
 

@@ -89,7 +89,10 @@ def regular_grid(pattern: Pattern, *, whole_sphere: bool = False) -> RegularGrid
     low = 0 if whole_sphere or rings[0] < 1.5 * spacing else math.ceil(rings[0] / step)
     to_the_end = whole_sphere or pattern.ground_plane or rings[-1] > 180 - 1.5 * spacing
     high = round(180 / step) if to_the_end else max(low + 1, math.floor(rings[-1] / step))
-    theta, phi = np.arange(low, high + 1.0) * step, np.arange(round(360 / step)) * float(step)
+    theta, phi = (
+        np.linspace(low * step, high * step, high - low + 1),
+        np.linspace(0, 360, round(360 / step), endpoint=False),
+    )
     return RegularGrid(pattern, theta, phi, interpolated=True)
 
 

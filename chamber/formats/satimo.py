@@ -19,7 +19,8 @@ from chamber.formats.table.table import Column, Table, table_in
 
 # A line with the number of axes, any fixed values, and then headings that start with an axis.
 _TEXT = re.compile(
-    r"\s*[1-5][ \t;,]*\n(?:[^\n=]{1,40}=.*\n|[ \t;,]*\n){0,10}\"?(?:frequency|phi|theta|azimuth|elevation)\"?[\t ;,]",
+    r"\s*[1-5][ \t;,]*\n(?:[^\n=]{1,40}=.*\n|[ \t;,]*\n){0,10}"
+    r"\"?(?:frequency|phi|theta|azimuth|elevation)\"?[\t ;,]",
     re.I,
 )
 _FIELD_HEADING = re.compile(r"e\((?:phi|theta)\) ?\. (?:real part|amp (?:db|lin))", re.I)

@@ -8,13 +8,14 @@ from chamber.units import parse_frequency
 
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 
-_UNIT_AFTER = re.compile(rf"(?<![a-z\d.])({NUMBER})[\s,;(\[_]{{0,4}}([kmgt]?hz)(?![a-z])", re.I)
+_UNIT_AFTER = re.compile(rf"(?<![\d.])({NUMBER})[\s,;(\[_]{{0,4}}([kmgt]?hz)(?![a-z])", re.I)
 _UNIT_BEFORE = re.compile(rf"freq\w*[\s_(\[/]{{1,4}}([kmgt]?hz)[\s)\]:=,;]{{1,8}}({NUMBER})", re.I)
 _RANGE = re.compile(r"\d\s*(?:-|–|to|\.\.+)\s*[\d.,]+\s*[kmgt]?hz", re.I)
 _NOT_THE_CARRIER = re.compile(r"bandwidth|bw\b|span|step|rate", re.I)
 _ANGLE = re.compile(
     rf"(?<![a-z])(theta|θ|phi|φ|elevation|el|azimuth|az)(?: *[(\[](deg|rad|°)\.?[)\]])?"
-    rf"[ _]{{0,3}}[=:]?[ _']{{0,3}}({NUMBER})(?![\d.,]* *(?:[kmgt]?hz|to\b|\.\.|-\d)) *(deg|rad|°)?'?",
+    rf"(?!\d\b)[ _]{{0,3}}[=:]?[ _']{{0,3}}({NUMBER})"
+    r"(?![\d.,]* *(?:[kmgt]?hz|to\b|\.\.|-\d)) *(deg|rad|°)?'?",
     re.I,
 )
 _AXES = {"θ": "theta", "φ": "phi", "el": "elevation", "az": "azimuth"}

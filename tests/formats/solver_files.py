@@ -95,10 +95,12 @@ def nec_solution(megahertz=2000, gains="POWER", environment="FREE SPACE", theta=
         for a, b, g, pair in zip(t, p, total, e, strict=True)
     )
     return (
-        f"  FREQUENCY= {megahertz:.4E} MHZ\n\n  {environment}\n\n  EFFICIENCY    =  60.00 PERCENT\n\n"
+        f"  FREQUENCY= {megahertz:.4E} MHZ\n\n  {environment}\n\n"
+        "  EFFICIENCY    =  60.00 PERCENT\n\n"
         f"  - - - RADIATION PATTERNS - - -\n\n  - - ANGLES - -   - {gains} GAINS -\n"
         "  THETA  PHI  VERT.  HOR.  TOTAL  AXIAL  TILT  SENSE  MAGNITUDE  PHASE  MAGNITUDE  PHASE\n"
-        f" DEGREES  DEGREES  DB  DB  DB  RATIO  DEG.  VOLTS/M  DEGREES  VOLTS/M  DEGREES\n{table}\n\n"
+        f" DEGREES  DEGREES  DB  DB  DB  RATIO  DEG.  VOLTS/M  DEGREES  VOLTS/M  DEGREES\n"
+        f"{table}\n\n"
     )
 
 

@@ -16,8 +16,11 @@ from tests.formats import solver_files, test_tables
 from tests.formats.antenna import analysed, parts, pattern_on, read
 
 TRIES = 40
-ODD_WORDS = b"""nan inf -inf 1e308 -1e308 1e-320 0 -1 1 2 0.5 99999999999 1e99999 , ; " # - x \0 \xff
-    360 180 1e3 -999.99 1_0 =""".split()
+ODD_WORDS = [
+    *(b"nan", b"inf", b"-inf", b"1e308", b"-1e308", b"1e-320", b"1e99999", b"99999999999"),
+    *(b"0", b"-1", b"1", b"2", b"0.5", b"180", b"360", b"1e3", b"-999.99", b"1_0"),
+    *(b",", b";", b'"', b"#", b"-", b"x", b"=", b"\0", b"\xff"),
+]
 FILES = solver_files.ALL | {
     "table": lambda: test_tables.CLEAN,
     "german": lambda: test_tables.GERMAN,

@@ -18,6 +18,7 @@ from tests.formats.antenna import (
     gain_csv,
     mesh,
     read,
+    rows,
 )
 
 
@@ -229,3 +230,19 @@ def test_impossible_samples(theta, level, cause):
             [1e9],
             "total",
         )
+
+
+def test_rings_that_are_offset_or_cuts_that_are_close_stay_where_they_are():
+    assert np.degrees(folded(*mesh(range(1, 180, 10))).grid.theta[0]) == pytest.approx(1)
+    close = folded(*mesh(range(10, 171, 10), [0, 1, 90]))
+    assert (~np.isnan(close.power)).sum() == 17 * 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_default_peak_does_not_ring_on_a_rough_table(seed):
+    theta, phi = mesh(range(0, 181, 5), range(0, 360, 5))
+    noise = np.random.default_rng(seed).normal(0, 1, len(theta))
+    flat_top = np.where(np.abs(theta - 60) + np.abs(phi - 100) < 30, 0, -30)
+    pattern = read(f"theta,phi,power_db\n{rows(theta, phi, flat_top + seed * noise)}")
+    default, sampled = (analysed(pattern, p).results[0].directivity_dbi for p in ("auto", "sample"))
+    assert default == pytest.approx(sampled, abs=1e-6)

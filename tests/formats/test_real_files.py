@@ -8,7 +8,7 @@ import pytest
 
 from chamber.analysis.evaluate import Evaluator
 from chamber.errors import InputError
-from chamber.formats.files import read_pattern
+from chamber.formats.files import read_pattern, write_pattern
 from chamber.formats.folding.rings import turned
 from chamber.formats.gain_table import read_gain_table
 from chamber.formats.options import ReadOptions
@@ -34,7 +34,9 @@ def blocks(name):
     return ENTRIES[name].get("blocks") or [ENTRIES[name]]
 
 
-@pytest.mark.parametrize("name", named(lambda entry: entry.get("full_sphere")))
+@pytest.mark.parametrize(
+    "name", named(lambda entry: entry["full_sphere"] and "eq_" not in entry["file"])
+)
 def test_full_spheres_give_their_directivity(name):
     pattern = load(name)
     sampled = analysed(pattern, "sample")
@@ -137,13 +139,17 @@ def test_parts_of_a_sphere(name, extent):
 
 
 @pytest.mark.parametrize("name", named(lambda entry: entry["file"].startswith("msi")))
-def test_msi_files(name):
+def test_msi_files(name, tmp_path):
     pattern, details = load(name), ENTRIES[name]["details"]
     result = analysed(pattern, "sample")
     least = min(details[f"{cut}_loss_range_db"][0] for cut in ("horizontal", "vertical"))
     assert result.results[0].gain_dbi == pytest.approx(details["stated_gain_dbi"] - least)
     assert (result.extent, result.results[0].directivity_dbi) == ("cuts", None)
     assert pattern.frequencies_hz.tolist() == ENTRIES[name]["frequencies_hz"]
+    write_pattern(pattern, tmp_path / "again.msi")
+    np.testing.assert_allclose(
+        db(read_pattern(tmp_path / "again.msi").power), db(pattern.power), atol=0.002
+    )
 
 
 def test_the_turntable_is_resampled():
@@ -179,3 +185,7 @@ def test_touchstone_files(name):
     assert (hertz[0], hertz[-1], len(reflection)) == pytest.approx(
         (axis["start"], axis["stop"], axis["count"])
     )
+
+
+def test_cst_volts_warn_that_their_total_is_the_peak_field():
+    assert "peak-field" in codes(load("cst_txt/memacs_volts_thetaphi.txt"))

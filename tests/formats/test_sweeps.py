@@ -27,6 +27,7 @@ def saved(tmp_path):
         ('Frequency (MHz),Gain (dBi)\n"1,000",5.0\n"2,500",7.5\n', {}),
         ("Frequency,Gain\n1 GHz,5 dBi\n2.5 GHz,7.5 dBi\n", {}),
         ("Frequency,Gain (dBi)\n1000 MHz,5\n2.5 GHz,7.5\n", {}),
+        ("MHz\tGain (dBi)\n1\xa0000\t5\n2\xa0500\t7,5\n", {}),
         ("Freq MHz,Gain (linear),Gain (dBi)\n1000,3.16,5\n2500,5.62,7.5\n", {}),
         ("1 5\n2.5 7.5\n", {"frequency_unit": "ghz", "unit": "dbi"}),
         ("1 0 5\n2.5 0 7.5\n", {"columns": "frequency GHz,-,gain dBi"}),
@@ -68,7 +69,8 @@ def test_doubtful_gain_tables(saved, text, message):
         ("a.S1P", "! made by hand\n# ghz s ma r 75\n2 0,1 180\n1 0,5 90 ! first\n"),
         (
             "a.s2p",
-            f"# MHz S DB R 75\n1000 {20 * np.log10(0.5)} 90 -9 0 -9 0 -3 0\n2000 -20 180 -9 0 -9 0 -3 0\n",
+            f"# MHz S DB R 75\n1000 {20 * np.log10(0.5)} 90 -9 0 -9 0 -3 0\n"
+            "2000 -20 180 -9 0 -9 0 -3 0\n",
         ),
     ],
 )

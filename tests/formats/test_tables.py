@@ -84,6 +84,8 @@ SAVED = {
     "row numbers": "".join(f"{i or ''},{line}\n" for i, line in enumerate(CLEAN.splitlines())),
     "notes column": f"{HEADING},Remark\n" + BODY.replace("\n", ',"fine, so far"\n'),
     "footer": f"{CLEAN}End of data\n",
+    "line breaks in headings": f'"Theta\n(deg)","Phi\n(deg)","Gain\n(dBi)"\n{BODY}',
+    "no-break spaces": CLEAN.replace(",", "\xa0 "),
     "no last line end": CLEAN.rstrip(),
     "workbook": workbook(Notes="Horn 7", Data=f"Horn 7\n\n{CLEAN}"),
     "workbook, indented": workbook(Data="," + CLEAN.replace("\n", "\n,")),
@@ -107,6 +109,9 @@ def test_a_table_reads_the_same_however_it_was_saved(way):
         ("power_db", db(GAIN), "relative", 1),
         ("Gain (dBd)", db(GAIN) - 2.15, "gain", 1),
         ("gain linear", GAIN, "gain", 1),
+        ("Gain (abs)", GAIN, "gain", 1),
+        ("Gain ratio", GAIN, "gain", 1),
+        ("Gain2400MHz_dBi", db(GAIN), "gain", 1),
         ("Realised Gain [dB]", db(GAIN), "realized-gain", 1),
         ("dB(RealizedGainTotal) []", db(GAIN), "realized-gain", 1),
         ("abs(GainTotal)", GAIN, "gain", 1),
@@ -223,9 +228,8 @@ def test_an_hfss_report_with_a_column_for_each_cut():
 
 def test_e_and_h_planes():
     angles = np.arange(-180, 180, 5.0)
-    pattern = read(
-        f"Angle,E-plane (dB),H-plane (dB)\n{rows(angles, db(gain(angles, 0)), db(gain(angles, 90)))}"
-    )
+    body = rows(angles, db(gain(angles, 0)), db(gain(angles, 90)))
+    pattern = read(f"Angle,E-plane (dB),H-plane (dB)\n{body}")
     assert_power(pattern)
 
 
@@ -310,6 +314,11 @@ def with_line(number, line):
         (with_line(313, "180,34"), "line 313 has only 2 of its 3 cells. The file is cut short"),
         (CLEAN.replace(".", ","), "line 1 has 3 headings.*4"),
         (HEADING, "no table"),
+        (CLEAN + CLEAN.replace("Gain", "Cross-pol"), "line 315: .* is not a row"),
+        (
+            table("theta,phi,H dB,V dB", E_DB[0], [f"({-x:.2f})" for x in E_DB[1]]),
+            "'V dB' holds text",
+        ),
     ],
     ids=lambda value: value if len(value) < 70 else "",
 )
@@ -336,3 +345,42 @@ def test_a_gain_that_peaks_at_exactly_0_db_is_relative():
     text = table("theta,phi,Gain (dB)", db(GAIN / GAIN.max()))
     assert (read(text).scale, codes(read(text))) == ("relative", {"scale-assumed"})
     assert (read(text, scale="gain").scale, codes(read(text, scale="gain"))) == ("gain", set())
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        lambda z: f"{z.real:.9e}{z.imag:+.9e}i",
+        lambda z: str(complex(z)),
+        lambda z: f"{abs(z):.9f} {np.angle(z):.9f}rad",
+        lambda z: f"{1000 * abs(z):.9f}mV {np.degrees(np.angle(z)):.9f}deg",
+    ],
+)
+def test_a_complex_field_in_one_cell(cell):
+    variation = ["\"Freq='2.4GHz', w='3mm'\""] * 312
+    cells = ([cell(z) for z in part] for part in VOLTS * E.T[::-1])
+    body = rows(variation, np.radians(PHI), np.radians(THETA), *cells)
+    pattern = read(f"Variation,Phi[rad],Theta[rad],rEPhi[V],rETheta[V]\n{body}")
+    assert (pattern.scale, pattern.frequencies_hz.tolist()) == ("eirp", [2.4e9])
+    assert_fields(pattern)
+
+
+def test_a_matrix_for_each_frequency():
+    pattern = read(
+        "".join(matrix("Theta/Phi", title=f"{f} MHz, Gain (dBi)\n") for f in (900, 1800))
+    )
+    assert pattern.frequencies_hz.tolist() == [9e8, 1.8e9]
+    assert_power(pattern, index=1)
+
+
+def test_options_for_units_apply_once_to_a_matrix():
+    levels = db(GAIN).reshape(24, 13)
+    text = rows(["theta/phi"], *np.radians(PHI[::13, None])) + rows(np.radians(THETA[:13]), *levels)
+    assert_power(read(text, angle_unit="rad"))
+
+
+def test_zeros_below_a_bright_horizon_are_a_ground_plane():
+    pattern = read(table("theta,phi,power", GAIN * (THETA <= 90)))
+    assert (pattern.ground_plane, codes(pattern)) == (True, {"ground-plane"})
+    beam = read(table("theta,phi,power", np.cos(np.radians(THETA)).clip(0) ** 4))
+    assert (beam.ground_plane, codes(beam)) == (False, set())

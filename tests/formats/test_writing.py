@@ -7,7 +7,8 @@ import xarray
 from graspfile.cut import GraspCut
 from openpyxl import load_workbook
 
-from chamber.analysis.analyze import analyze
+from chamber.analysis.analyze import AnalysisOptions, analyze
+from chamber.analysis.evaluate import Evaluator
 from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Conditions, ExtraSamples, Pattern
 from chamber.errors import InputError
@@ -33,6 +34,7 @@ from tests.formats.antenna import (
     mesh,
     pattern_on,
     read,
+    rows,
 )
 
 GRIDS = {"equi-angle": equi_angle(15), "equi-area": equi_area(900), "compact": compact(12)}
@@ -58,11 +60,10 @@ def test_our_own_formats_keep_the_grid_and_every_digit(back, suffix, grid):
         GRIDS[grid], (2e9, 2.45e9), reflection=reflection, reference_impedance_ohm=75.0
     )
     again, notices = back(pattern, suffix)
-    np.testing.assert_array_equal(again.values, pattern.values)
-    np.testing.assert_allclose(again.grid.point_theta, pattern.grid.point_theta, atol=1e-12)
-    np.testing.assert_allclose(
-        *(np.exp(1j * p.grid.point_phi) for p in (again, pattern)), atol=1e-11
-    )
+    # A ring may come back starting from another of its points.
+    np.testing.assert_array_equal(np.sort(again.values, axis=1), np.sort(pattern.values, axis=1))
+    np.testing.assert_array_equal(again.grid.counts, pattern.grid.counts)
+    assert_fields(again, within=1e-11)
     np.testing.assert_array_equal(again.reflection, reflection)
     assert (again.scale, again.reference_impedance_ohm, notices) == ("gain", 75, set())
     assert again.frequencies_hz.tolist() == [2e9, 2.45e9]
@@ -200,7 +201,7 @@ def test_msi_holds_the_cuts_through_the_peak(back):
     assert db(np.nanmax(again.power)) == pytest.approx(
         ANTENNA.directivity_dbi + db(EFFICIENCY), abs=0.002
     )
-    with pytest.raises(InputError, match="--frequency"):
+    with pytest.raises(InputError, match="--only"):
         back(PATTERN, ".msi")
 
 
@@ -238,7 +239,9 @@ def test_nothing_is_overwritten_silently_or_left_half_written(tmp_path):
 
 
 def test_results_tables_have_a_row_a_frequency_and_keep_text_as_text(tmp_path):
-    result = analyze(PATTERN).model_copy(update={"name": "=1+1;@A1\x07"})
+    result = analyze(PATTERN, AnalysisOptions(parameters=True)).model_copy(
+        update={"name": "=1+1;@A1\x07"}
+    )
     write_results(result, tmp_path / "results.csv")
     with (tmp_path / "results.csv").open(encoding="utf-8-sig", newline="") as file:
         records = list(csv.DictReader(file))
@@ -274,3 +277,11 @@ def test_a_plugin_adds_a_format(tmp_path):
         assert_fields(read_pattern(tmp_path / "out.ours"))
     finally:
         installed_plugins().unregister("ours")
+
+
+def test_msi_from_the_two_principal_cuts_of_a_beam_along_z(back):
+    theta, phi = mesh(range(-180, 180, 5), [0, 90])
+    level = np.maximum(9 - 12 * (theta / (60 + phi / 3)) ** 2, -20)
+    again, _ = back(read(f"theta,phi,gain dBi\n{rows(theta, phi, level)}"), ".msi")
+    there = Evaluator(again, 0).power(np.radians([90, 90, 135]), np.radians([0, 30, 0]))
+    assert db(there) == pytest.approx([9, 6, 6], abs=0.002)

@@ -64,7 +64,9 @@ def _is_jitter(widths: Floats, readings: Ints, step: float) -> bool:
         return False
     # Finely spaced rings round a beam are not jitter: together they hold several rings' readings.
     wide = widths > step / 500
-    return not wide.any() or bool(readings[wide].max() < 1.9 * np.quantile(readings, 0.75))
+    return not wide.any() or bool(
+        readings[wide].max() < 1.9 * np.quantile(readings, 0.75, method="lower")
+    )
 
 
 def cluster_round_circle(phi: Floats) -> Clusters:
@@ -89,7 +91,7 @@ def even_theta(rings: Clusters, rounding: float) -> Floats:
     """The rings' theta, without the rounding and jitter that would spoil an even spacing."""
     theta = rings.centres.copy()
     step = float(np.median(np.diff(theta))) if len(theta) > 1 else 1.0
-    slack = min(max(1.01 * rounding, rings.jitter, step / 500), step / 8)
+    slack = min(max(min(1.01 * rounding, 0.501), rings.jitter, step / 500), step / 8)
     pole_slack = min(step / 8, 0.5) if len(theta) > 1 else SAME_DEG
     for end, pole in ((0, 0.0), (-1, 180.0)):
         if abs(theta[end] - pole) <= pole_slack:

@@ -127,7 +127,7 @@ def _on_rings(samples: Samples) -> tuple[Samples, Clusters, str]:
         why = "swept"
     else:
         return samples, theta, ""
-    samples = samples[~np.isnan(samples.values).all(axis=1)]
+    samples = samples[np.flatnonzero(~np.isnan(samples.values).all(axis=1))]
     if not len(samples):
         raise InputError("its readings are too few and uneven to be put on rings.")
     return samples, angles.cluster(samples.theta), why

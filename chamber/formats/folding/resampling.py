@@ -44,7 +44,7 @@ def between(angles: Floats, values: Values, wanted: Floats) -> Values:
 def even_sweep(sweep: Samples, step: float, *, along_theta: bool) -> Samples:
     """A sweep along a meridian or round a ring, at even steps. Blind arcs are left as NaN."""
     angles = sweep.theta if along_theta else sweep.phi
-    nodes = np.arange(round(180 / step) + 1 if along_theta else round(360 / step)) * step
+    nodes = _steps(step, along_theta=along_theta)
     layers = np.unique(sweep.layer)
     if len(layers) * len(nodes) > max(100_000, 50 * len(sweep)):
         raise InputError("its frequencies do not share their angles. Give each a file of its own.")
@@ -59,6 +59,11 @@ def even_sweep(sweep: Samples, step: float, *, along_theta: bool) -> Samples:
         theta, phi = (nodes, fixed) if along_theta else (fixed, nodes)
         parts.append(Samples.of(theta, phi, np.stack(columns, axis=-1), layer))
     return Samples.joined(parts)
+
+
+def _steps(step: float, *, along_theta: bool) -> Floats:
+    count = round(180 / step) + 1 if along_theta else round(360 / step)
+    return np.asarray(np.arange(count) * step, dtype=float)
 
 
 def _even_curve(angles: Floats, values: Values, nodes: Floats, *, closed: bool) -> Values:
@@ -95,12 +100,12 @@ def even_sphere(scattered: Samples) -> Samples:
         )
     everywhere = np.unique(_unit_vectors(scattered.theta, scattered.phi).round(7), axis=0)
     # Seven points lie within the distance of the sixth neighbour, which gives the area of each.
-    sixth = np.median(KDTree(everywhere).query(everywhere, k=min(7, len(everywhere)))[0][:, -1])
+    distances, _ = KDTree(everywhere).query(everywhere, k=min(7, len(everywhere)))
+    sixth = np.median(np.asarray(distances)[:, -1])
     spacing = float(sixth) * np.sqrt(np.pi / 6.5)
     step = round_step(max(0.75 * np.degrees(spacing), 0.25))
-    theta, phi = (
-        axis.ravel() * step for axis in np.indices((round(180 / step) + 1, round(360 / step)))
-    )
+    axes = _steps(step, along_theta=True), _steps(step, along_theta=False)
+    theta, phi = (axis.ravel() for axis in np.meshgrid(*axes))
     wanted, layers = _unit_vectors(theta, phi), np.unique(scattered.layer)
     if len(layers) * len(wanted) > min(_MAX_VALUES, max(1_100_000, 50 * len(scattered))):
         raise InputError("its frequencies do not share their angles. Give each a file of its own.")

@@ -14,7 +14,8 @@ _SEPARATORS = ("\t", ";", "|", None, ",")
 _MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
 _UNIT = r"°|º|˚|deg\.?|degrees?|rad|[kmgt]?hz|db[a-zµμ]{0,3}|[munµμ]?[vw]"
 _CELL = re.compile(
-    rf"([-+]?(?:\d(?:[\d.,' ]*\d)?\.?|[.,]\d+)(?:[ed][-+]?\d{{1,4}})?|[-+]?inf(?:inity)?) ?({_UNIT})?"
+    rf"([-+]?(?:\d(?:[\d.,' ]*\d)?\.?|[.,]\d+)(?:[ed][-+]?\d{{1,4}})?|[-+]?inf(?:inity)?)"
+    rf" ?({_UNIT})?"
 )
 _IN_THOUSANDS = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
@@ -72,7 +73,13 @@ def tidy(cell: str) -> str:
 
 def dialect_of(sample: dict[int, str]) -> Dialect:
     """`sample` holds some of the file's lines, by their numbers."""
-    separator = max(_SEPARATORS, key=lambda each: _fitness(each, list(sample.values())))
+    lines = list(sample.values())
+    fitness = {each: _fitness(each, lines) for each in _SEPARATORS}
+    # Where tabs alone make rows of one width, a space lies within a cell, as in "2 400".
+    tabbed = (
+        len({line.count("\t") for line in lines}) == 1 and 2 * fitness["\t"] >= fitness[None] > 0
+    )
+    separator = "\t" if tabbed else max(fitness, key=lambda each: fitness[each])
     rows = dict(zip(sample, Dialect(separator).split(sample.values()), strict=True))
     return Dialect(separator, _thousands_mark(rows, separator))
 

@@ -180,7 +180,9 @@ def _with_a_level(named: list[Named], table: Table) -> list[Named]:
 
 
 def _holds_no_numbers(column: Column) -> bool:
-    return column.words is not None or (not column.fault and bool(np.isnan(column.numbers).all()))
+    if column.words is not None:
+        return not any(re.match(r"\W*\d", word) for word in column.words)
+    return not column.fault and bool(np.isnan(column.numbers).all())
 
 
 def _matrix(table: Table, across: list[tuple[float, str]], options: ReadOptions) -> list[Named]:

@@ -49,7 +49,7 @@ def angle_columns(
         for column in columns.values()
         if column.meaning.unit and not column.chosen
     ]
-    usual, notices = options.angle_unit or next(iter(stated), None), []
+    usual, notices = options.angle_unit or (stated[0] if stated else ""), []
     bare = [numbers[role] for role, column in columns.items() if not column.meaning.unit]
     largest = max((float(np.abs(each).max()) for each in bare), default=0)
     if not usual and 0 < largest < 2 * np.pi + 0.02:
@@ -79,8 +79,8 @@ def directions_of(angles: dict[str, Floats], named: list[Named], table: Table) -
     system = next((pair for pair in _SYSTEMS if set(pair) <= set(angles)), None)
     if system is None and len(angles) != 1:
         raise InputError(
-            f"line {table.heading_line}: the headings ({listing(table)}) do not name theta and phi. "
-            'Name the columns, as in --columns "theta,phi,gain dBi".'
+            f"line {table.heading_line}: the headings ({listing(table)}) do not name theta and "
+            'phi. Name the columns, as in --columns "theta,phi,gain dBi".'
         )
     if system is None:
         return _single_cut(*next(iter(angles.items())))

@@ -64,7 +64,8 @@ def meaning_of(heading: str) -> Meaning:
     words = _words(_VOLTS.sub(" volt ", text))
     if _first(words, v.FILLERS) == "unit":
         return Meaning("unit")
-    if _first(words, v.BESIDE_THE_POINT):
+    is_other_ratio = "ratio" in words and not {"gain", "power"} & set(words)
+    if is_other_ratio or _first(words, v.BESIDE_THE_POINT):
         return Meaning("other")
     if _names_a_level(words) or (at and not _first(words, v.AXES)):
         return replace(_level(words, text), at=at)
@@ -82,7 +83,11 @@ def _names_a_level(words: list[str]) -> bool:
 
 
 def _level(words: list[str], text: str) -> Meaning:
-    named = {v.QUANTITIES[word] for word in words if word in v.QUANTITIES}
+    spelled = [word for word in words if word in v.QUANTITIES]
+    # A lone letter is weak evidence: "Level D" is no directivity.
+    named = {
+        v.QUANTITIES[word] for word in [w for w in spelled if len(w) > 1 or w == "e"] or spelled
+    }
     quantity = next((each for each in v.QUANTITIES.values() if each in named), "")
     angle_unit, unit = _first(words, v.ANGLE_UNITS), _first(words, v.LEVEL_UNITS)
     part = _first(words, v.PARTS) or ("phase" if angle_unit or "angle" in words else "size")
@@ -91,7 +96,7 @@ def _level(words: list[str], text: str) -> Meaning:
     of_power = quantity in ("realized-gain", "gain", "directivity", "power")
     if of_power and "db20" in words:
         unit = "db20"
-    elif not unit and (re.search(r"\b(?:abs|mag) *\(|\[ *\]", text) or "|" in text):
+    elif not unit and (re.search(r"\b(?:abs|mag) *[()]|\[ *\]", text) or "|" in text):
         unit = "linear"
     polarised = "pol" in words and "x" in words
     return Meaning(
@@ -123,6 +128,7 @@ def _coordinate(words: list[str]) -> Meaning:
 
 
 def _plain(text: str) -> str:
+    text = re.sub(r"(?i)\bd b(?=[imdw]?\b)", "dB", text)
     decomposed = unicodedata.normalize("NFD", text.replace("Â°", "°").lower().translate(_SYMBOLS))
     return "".join(c for c in decomposed if not unicodedata.combining(c))
 

@@ -33,6 +33,8 @@ class Layout:
     """Empty where the file has none. There may be more or fewer than columns."""
     heading_line: int
     titles: list[str]
+    heading_texts: set[str]
+    """The lines that the headings came from, which may come again further down."""
 
 
 def is_blank(line: str) -> bool:
@@ -71,7 +73,8 @@ def layout_of(lines: list[str]) -> Layout:
         first = above.pop()
     headings, used = _headings(dialect, {i: lines[i] for i in above}, numeric)
     titles = [lines[i] for i in above if i not in used]
-    return Layout(dialect, first, numeric, headings, min(used, default=first) + 1, titles)
+    texts = {lines[i].strip() for i in used}
+    return Layout(dialect, first, numeric, headings, min(used, default=first) + 1, titles, texts)
 
 
 def _first_row(dialect: Dialect, lines: list[str], numeric: list[bool]) -> int:
@@ -152,7 +155,8 @@ def _headings(
     if len(legend) > 1:
         headings = [legend.get(column + 1, (0, ""))[1] for column in range(width)]
         return headings, [i for i, _ in legend.values()]
-    units, used = [""] * width, []
+    units = [""] * width
+    used: list[int] = []
     for i in list(above)[::-1][:10]:
         cells = _heading_cells(dialect, above[i], width)
         filled = [cell for cell in cells if cell]

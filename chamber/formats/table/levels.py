@@ -93,7 +93,8 @@ def _finite(named: Named, table: Table, *, in_db: bool = False) -> Floats:
     numbers = named.column.checked()
     for row in np.flatnonzero((numbers > 1000) if in_db else np.isinf(numbers))[:1]:
         raise InputError(
-            f"line {table.lines[row]}: {numbers[row]:g} under {named.heading} is too large to be real."
+            f"line {table.lines[row]}: {numbers[row]:g} under {named.heading} is too large "
+            "to be real."
         )
     return numbers
 

@@ -63,6 +63,10 @@ def _made(role: str, numbers: Floats) -> Named:
     )
 
 
+def _is_heading(line: str, table: Table) -> bool:
+    return line.strip().startswith(table.columns[0].heading or "\0") and not stated_in(line)
+
+
 def _columns_from_notes(table: Table, named: list[Named]) -> list[Named]:
     rows = len(table.lines)
     stated = {row: stated_in(text) for row, text in table.notes.items() if row < rows}
@@ -70,10 +74,11 @@ def _columns_from_notes(table: Table, named: list[Named]) -> list[Named]:
     angles = roles & {"theta", "phi", "elevation", "azimuth", "roll", "angle"}
     wanted = {role for each in stated.values() for role in each} - roles
     wanted = wanted & {"frequency"} if len(angles) > 1 else wanted
-    first_heading = next((column.heading for column in table.columns if column.heading), "\0")
     for row, says in stated.items():
-        for line in table.notes[row].split("\n") if row and not wanted & set(says) else ():
-            if line and not COMMENT.match(line) and first_heading.split()[0] not in line:
+        for line in table.notes[row].split("\n") if row else ():
+            # Text may start a block at a new frequency or angle, but not one with other columns.
+            starts_a_block = wanted & set(says) and not _is_heading(line, table)
+            if line and not (COMMENT.match(line) or starts_a_block):
                 raise InputError(
                     f"before line {table.lines[row]}: {quoted(line)} is not a row of the table."
                 )
@@ -82,7 +87,8 @@ def _columns_from_notes(table: Table, named: list[Named]) -> list[Named]:
         starts = [row for row, says in stated.items() if role in says]
         if starts[0]:
             raise InputError(
-                f"the rows from line {table.lines[starts[0]]} have a {role}, but those above do not."
+                f"the rows from line {table.lines[starts[0]]} have a {role}, "
+                "but those above do not."
             )
         values = [stated[row][role] for row in starts]
         columns.append(_made(role, np.repeat(values, np.diff([*starts, rows]))))

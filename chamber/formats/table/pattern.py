@@ -10,7 +10,7 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, Scale, power_of
 from chamber.arrays import Floats, Ints
 from chamber.errors import InputError
-from chamber.formats.adjust import is_dark_below, over_ground
+from chamber.formats.adjust import over_ground
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.folding.signs import Signs, with_standard_signs
@@ -19,6 +19,7 @@ from chamber.formats.numbers import quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.row_order import ragged_end
 from chamber.formats.table.columns import Named, complete, frequencies_in, named_columns, only
+from chamber.formats.table.compound import taken_apart
 from chamber.formats.table.directions import angle_columns, directions_of
 from chamber.formats.table.layout import COMMENT
 from chamber.formats.table.levels import levels_by_component
@@ -33,6 +34,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
 
 def pattern_in(table: Table, options: ReadOptions, signs: Signs) -> Pattern:
     notices = _footer(table)
+    table = replace(table, columns=[part for each in table.columns for part in taken_apart(each)])
     table, named = long_form(table, named_columns(table, options))
     angles, about_units = angle_columns(named, table, options)
     directions = directions_of(angles, named, table)
@@ -50,19 +52,7 @@ def pattern_in(table: Table, options: ReadOptions, signs: Signs) -> Pattern:
     pattern = fold(samples, frequencies, level.components, level.scale, dict.fromkeys(notices))
     if level.summed:
         pattern = replace(pattern, values=pattern.power[..., None], components="total")
-    pattern = _with_own_columns(_unless_normalised(pattern), named, table, layer)
-    return replace(pattern, warnings=(*pattern.warnings, *_hint_of_ground(pattern)))
-
-
-def _hint_of_ground(pattern: Pattern) -> list[Notice]:
-    horizon = pattern.power[:, np.isclose(pattern.grid.point_theta, np.pi / 2)]
-    if not (is_dark_below(pattern) and (horizon > 1e-3 * np.nanmax(pattern.power)).any()):
-        return []
-    message = (
-        "The levels drop to zero just below the horizon. If that is a ground plane, give "
-        "--ground-plane: without it the directivity reads low."
-    )
-    return [Notice(code="dark-below", message=message)]
+    return _with_own_columns(_unless_normalised(pattern), named, table, layer)
 
 
 def _footer(table: Table) -> list[Notice]:
@@ -105,7 +95,8 @@ def _refuse_a_hidden_variable(samples: Samples, named: list[Named], table: Table
             raise InputError(
                 f"lines {table.lines[one[0]]} and {table.lines[other[0]]} hold one direction, and "
                 f"differ under {each.heading}. Say what that is, as in --columns "
-                f'"{each.column.heading}=frequency MHz", or average them with "{each.column.heading}=-".'
+                f'"{each.column.heading}=frequency MHz", or average them with '
+                f'"{each.column.heading}=-".'
             )
 
 

@@ -58,12 +58,15 @@ def split_by_label(level: Level, labels: Named, table: Table) -> dict[str, Level
         names = ["theta", "phi"] if distinct.tolist() == [0, 90] else ["first", "second"]
     else:
         names = ["single"] * len(distinct)
+    if np.isnan(codes).all():
+        return {"": level}
     if len(distinct) == 1:
         return {names[0] or "single": level}
     if len(distinct) > 8 or "" in names or "single" in names:
+        odd = distinct[names.index("")] if "" in names else distinct[-1]
         raise InputError(
-            f"line {table.heading_line}: the entries under {labels.heading} are not two "
-            "polarisations at right angles. Label them theta and phi, H and V, or 0 and 90."
+            f"line {table.lines[np.argmax(codes == odd)]}: the entries under {labels.heading} are "
+            "not two polarisations at right angles. Label them theta and phi, H and V, or 0 and 90."
         )
     return {
         name: replace(
@@ -77,7 +80,7 @@ def split_by_label(level: Level, labels: Named, table: Table) -> dict[str, Level
 
 
 def _component(label: str) -> str:
-    word = label.lower()
+    word = label.lower().rstrip(".")
     return _LABELS.get(word) or vocabulary.COMPONENTS.get(word) or meaning_of(label).component
 
 

@@ -1,6 +1,7 @@
 """A text file or a worksheet as columns of numbers."""
 
 import math
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -35,7 +36,7 @@ class Column:
         if len(self.units - {""}) > 1 or self.units == {"", "hz"}:
             raise InputError(f"the cells under {quoted(self.heading)} do not all have one unit.")
         if self.words is not None:
-            word = quoted(next(iter(self.words), ""))
+            word = quoted(max(self.words, key=lambda w: Dialect().number(w) is None, default=""))
             raise InputError(f"column {quoted(self.heading)} holds text, such as {word}.")
         return self.numbers
 
@@ -62,6 +63,7 @@ def load_table(source: Source, part: str | None) -> Table:
 
 
 def table_in(lines: list[str]) -> Table:
+    _join_broken_cells(lines)
     lines = upright(lines)
     layout = layout_of(lines)
     refuse_half_a_number(lines)
@@ -74,6 +76,15 @@ def table_in(lines: list[str]) -> Table:
         chunk = body[start : start + _LINES_AT_ONCE]
         reader.add([lines[i] for i in chunk], chunk + 1)
     return reader.table()
+
+
+def _join_broken_cells(lines: list[str]) -> None:
+    """A spreadsheet quotes a cell that has line breaks. The other lines keep their numbers."""
+    odd = [i for i, line in enumerate(lines) if '"' in line and line.count('"') % 2]
+    for start, end in zip(odd[::2], odd[1::2], strict=False):
+        # A mark for inches ends a word, where a quoted cell starts one.
+        if end - start < 6 and re.search(r'(?:^|[,;\t])"[^"]*$', lines[start][-500:]):
+            lines[start : end + 1] = [" ".join(lines[start : end + 1])] + [""] * (end - start)
 
 
 class _Reader:
@@ -148,7 +159,7 @@ class _Reader:
                 and cells[first][-1:].isdigit()
                 and cells[first][0] in "-0123456789"
             )
-            if not usual and is_blank(line):
+            if not usual and (is_blank(line) or line.strip() in self._layout.heading_texts):
                 continue
             if not usual and self._is_note(line, cells):
                 at = self._rows + len(rows)
@@ -163,7 +174,10 @@ class _Reader:
         if COMMENT.match(line) or not filled:
             return True
         numbers = sum(map(self._dialect.is_number, filled))
-        return not self._dialect.is_number(filled[0]) and 2 * numbers <= sum(self._layout.numeric)
+        if not self._dialect.is_number(filled[0]):
+            return 2 * numbers <= sum(self._layout.numeric)
+        # A block may be titled with its bare frequency.
+        return numbers == 1 < sum(self._layout.numeric) - 1 and filled[0].lower().endswith("hz")
 
     def _fitted(self, cells: list[str], number: int) -> list[str]:
         width = len(self._columns)

@@ -57,7 +57,7 @@ LEVEL_UNITS = _spelled(
     dbd="dbd",
     dbm="dbm",
     dbw="dbw",
-    linear="linear lin",
+    linear="linear lin dimensionless ratio",
     w="w watt watts",
     mw="mw",
     uw="uw",
@@ -68,7 +68,7 @@ LEVEL_UNITS = _spelled(
 NORMALISED = _spelled(normalised="normalized normalised normalize norm relative rel")
 # A column with one of these words holds no part of the pattern, even if it is in dB.
 BESIDE_THE_POINT = _spelled(
-    other="axial ax ar ratio s11 s22 return loss vswr swr efficiency eff tilt time timestamp date "
+    other="axial ax ar s11 s22 return loss vswr swr efficiency eff tilt time timestamp date "
     "index temperature temp uncertainty error std sigma noise xpd factor af distance beamwidth "
     "reflection cable commanded target"
 )

@@ -59,7 +59,8 @@ def _the_one_with_numbers(sheets: dict[str, Any]) -> str:
 
 def _lines(sheet: Any) -> list[str]:
     sheet.reset_dimensions()  # The size that a sheet states can be far too large, or too small.
-    lines, widths = [], []
+    lines: list[str] = []
+    widths = []
     cells = 0
     for row in sheet.iter_rows(values_only=True):
         cells += len(row)
