@@ -23,7 +23,7 @@ from chamber.scan.new_run import ScanLike, as_scan, checked_plan, new_run_column
 from chamber.scan.plan import PlanSummary
 from chamber.scan.readout.imported_run import store_pattern
 from chamber.scan.readout.stored_runs import pattern_of, result_of
-from chamber.store.connection import copy_database
+from chamber.store.connection import copy_database, explaining_errors
 from chamber.store.records import RunDetails, RunSummary
 from chamber.store.status import Status
 from chamber.store.store import Store
@@ -131,9 +131,10 @@ class Workspace:
     def backup(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Copy the database to one file. A scan may go on meanwhile."""
         target = Path(path)
-        if target.resolve().is_relative_to(self.home) and target.name.startswith(DATABASE):
+        own = target.name.lower().startswith((DATABASE, BENCH_FILE))
+        if own and target.parent.resolve() == self.home:
             raise InputError(f"{target} belongs to the workspace itself. Choose another name.")
-        with whole_file(target, overwrite) as temporary:
+        with whole_file(target, overwrite) as temporary, explaining_errors(target):
             copy_database(self.store.path, temporary)
 
     # The rest serves the command and the daemon, and is not public.

@@ -1,5 +1,6 @@
 """Commands that look at what is stored: runs, show and backup."""
 
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -104,8 +105,9 @@ def backup(
             out = workspace.home / "backups"
             with explaining_errors(out):
                 out.mkdir(exist_ok=True)
-        if out.is_dir():
-            out /= f"chamber-{datetime.now():%Y%m%d-%H%M%S}.db"
+        with suppress(OSError):  # Writing to an impossible name will say what is wrong with it.
+            if out.is_dir():
+                out /= f"chamber-{datetime.now():%Y%m%d-%H%M%S}.db"
         workspace.backup(out, overwrite=overwrite)
     show(f"Wrote {out}. To use it, copy it into an empty folder as chamber.db.")
 

@@ -1,6 +1,5 @@
 """Creates or upgrades the database when it is opened."""
 
-import sqlite3
 from contextlib import closing
 from datetime import datetime
 from importlib.resources import files
@@ -10,7 +9,7 @@ from filelock import FileLock
 from sqlalchemy import URL, NullPool, create_engine
 
 from chamber.errors import StorageError
-from chamber.store.connection import BUSY_TIMEOUT_S, copy_database, explaining_errors
+from chamber.store.connection import BUSY_TIMEOUT_S, connect, copy_database, explaining_errors
 
 # The newest migration, named here so that an up-to-date database opens without loading Alembic.
 REVISION = "0001"
@@ -31,7 +30,7 @@ def _revision_of(path: Path) -> str | None:
     """None for a database with nothing in it yet."""
     if not path.exists():
         return None
-    with closing(sqlite3.connect(path, timeout=BUSY_TIMEOUT_S)) as database:
+    with closing(connect(path)) as database:
         names = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
         if not names:
             return None
