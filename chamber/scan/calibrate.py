@@ -17,6 +17,7 @@ from chamber.drivers import Arrangement, InstrumentError
 from chamber.errors import InputError
 from chamber.scan.bench import BenchSettings
 from chamber.scan.calibration_request import CalibrationRequest
+from chamber.scan.mount import AxisSettings
 from chamber.scan.readout.layout import setup_facts
 from chamber.scan.readout.scaling import friis_loss_db, stated_cable_loss_db
 from chamber.scan.rig import Rig
@@ -53,12 +54,19 @@ def check_request(request: CalibrationRequest, bench: BenchSettings) -> None:
             )
 
 
+def _within_limits(axis: AxisSettings, angle: float) -> float | None:
+    """The angle, or the same one a turn away."""
+    low, high = axis.limits
+    return next((one for one in (angle, angle + 360, angle - 360) if low <= one <= high), None)
+
+
 class Calibrator:
     def __init__(self, rig: Rig, request: CalibrationRequest) -> None:
         self._rig, self._request, self._site = rig, request, rig.settings.range
         self._receiver = rig.identify()["receiver"]
-        self._setup = rig.configure(np.array(request.frequencies_hz))
-        self._frequencies_hz = self._setup.frequencies_hz
+        # Tables are kept at the frequencies asked for, however the instrument rounds them.
+        self._frequencies_hz = np.array(request.frequencies_hz)
+        self._setup = rig.configure(self._frequencies_hz)
         self._ports = range(self._setup.ports)
         self._noise_db: list[Floats] = []
         self._gains: dict[str, Floats] = {}
@@ -71,9 +79,12 @@ class Calibrator:
             )
 
     def calibrate(self) -> Calibration:
-        request, cables = self._request, self._cables()
+        request = self._request
+        if request.method != "friis":
+            self._face_probe()  # Now, while no cable is joined across the chamber.
+        cables = self._cables()
         if request.method == "friis":
-            loss_db = friis_loss_db(self._site, self._frequencies_hz)
+            loss_db = friis_loss_db(self._site, self._setup.frequencies_hz)
             assert loss_db is not None
             ports, gain_db = cables, loss_db
         else:
@@ -138,7 +149,7 @@ class Calibrator:
             return ports, self._gains["standard"]
 
         assert self._site.distance is not None
-        to_gain_sum = path_loss_db(self._site.distance, self._frequencies_hz) - cables_db
+        to_gain_sum = path_loss_db(self._site.distance, self._setup.frequencies_hz) - cables_db
         if self._request.method == "two-antenna":
             ports = self._each_port(Arrangement(on_mount="twin"))
             self._gains["probe"] = (ports[0].level_db + to_gain_sum) / 2
@@ -153,8 +164,14 @@ class Calibrator:
         self._gains = dict(zip(("standard", "second", "probe"), gains, strict=True))
         return ports, self._gains["standard"]
 
+    def _face_probe(self) -> None:
+        bench = self._rig.settings
+        zeros = {name: _within_limits(bench.mount.axis(name), 0.0) or 0.0 for name in bench.axes}
+        if "probe" in zeros:
+            zeros["probe"] = bench.mount.probe_angles[0]
+        self._rig.move_to(zeros)
+
     def _set_up(self, arrangement: Arrangement) -> None:
-        self._rig.move_to(dict.fromkeys(self._rig.settings.axes, 0.0))
         far_end = "the probe" if arrangement.as_probe == "probe" else _NAMES["second"]
         self._rig.arrange(
             arrangement,
@@ -168,8 +185,8 @@ class Calibrator:
         if len(self._ports) == 1:
             return readings
         settings = self._rig.settings
-        if "roll" in settings.axes and settings.mount.roll.limits[1] >= 90:
-            self._rig.move_to({"roll": 90.0})
+        if "roll" in settings.axes and (quarter := _within_limits(settings.mount.roll, 90.0)):
+            self._rig.move_to({"roll": quarter})
         else:
             self._rig.arrange(
                 Arrangement(on_mount=arrangement.on_mount, turned_deg=90.0),
@@ -177,7 +194,9 @@ class Calibrator:
                 "probe, and leave the chamber.",
             )
         # That turn points its field down, against the vertical port's sense.
-        return [*readings, self._read(1, sign=-1)]
+        readings.append(self._read(1, sign=-1))
+        self._face_probe()  # Or the next antenna would be mounted a quarter turn out.
+        return readings
 
     def _read(self, port: int, sign: int = 1) -> _Reading:
         sweeps: Values = np.array([self._rig.sweep()[:, port] for _ in range(_SWEEPS)])

@@ -110,17 +110,18 @@ class ScanLoop:
         reader = PatternReader(run)
         pattern = reader.pattern(indices)
         for _ in range(_MOST_SEARCH_ROUNDS):
-            before = self._stored["peak"]
-            for theta, phi in next_directions(pattern, range(len(indices))):
-                self._measure_direction(math.degrees(theta), math.degrees(phi) % 360)
-            if self._stored["peak"] == before:
+            if not (wanted := next_directions(pattern, range(len(indices)))):
                 return
+            for theta, phi in wanted:
+                self._measure_direction(math.degrees(theta), math.degrees(phi) % 360)
             pattern = replace(pattern, extra=reader.extra(indices))
 
     def _measure_direction(self, theta_deg: float, phi_deg: float) -> None:
-        if theta_deg > self._run.scan.plan.theta_max:
+        steps = poses(self._rig.settings, theta_deg, phi_deg, self._rig.motion.angles)
+        if not steps or theta_deg > self._run.scan.plan.theta_max:
+            self._run.note_out_of_reach(theta_deg, phi_deg)
             return
-        for pose in poses(self._rig.settings, theta_deg, phi_deg, self._rig.motion.angles):
+        for pose in steps:
             sample = self._measure("peak", self._stored["peak"], theta_deg, phi_deg, pose)
             self._tell(sample, _level(power_of(sample.sweep)), 0.0, None)
 

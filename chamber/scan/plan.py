@@ -89,6 +89,7 @@ def make_plan(
         sweep_time_s = _likely_sweep_time(scan, bench)
     route = make_route(sampling, scan.plan, bench, start or {}, sweep_time_s)
     size = len(sampling.points)
+    checks_s = _drift_check_time(scan, bench, sampling.grid, route, sweep_time_s)
     warnings = [
         *sampling.warnings,
         *_coarse_axes(route, sampling.grid, bench),
@@ -102,7 +103,7 @@ def make_plan(
         size=size,
         mode_limit=sampling.mode_limit,
         meets_criterion=sampling.meets_criterion,
-        duration_s=float(route.time_s[-1]) + _drift_check_time(scan, bench, route, sweep_time_s),
+        duration_s=float(route.time_s[-1]) + checks_s,
         warnings=warnings,
     )
 
@@ -115,16 +116,21 @@ def _likely_sweep_time(scan: Scan, bench: BenchSettings) -> float:
     return max(_SHORTEST_SWEEP_S, _SWEEP_S_A_FREQUENCY * len(scan.frequencies_hz))
 
 
-def _drift_check_time(scan: Scan, bench: BenchSettings, route: Route, sweep_s: float) -> float:
-    """The trips back to the first direction: one in each interval, and one at the end."""
+def _drift_check_time(
+    scan: Scan, bench: BenchSettings, grid: RingGrid, route: Route, sweep_s: float
+) -> float:
+    """The trips to a strong direction, guessed to be +z: once an interval, and after each pass."""
     interval = scan.plan.drift_check
     if not interval:
         return 0.0
-    due = np.flatnonzero(np.diff(route.time_s // interval))
-    first, move_time = route.angles_at(0), bench.mount.move_time
-    left = {name: angles[due] for name, angles in route.angles.items()}
-    trips = move_time(left, first) + sweep_s + move_time(first, left)
-    return float(trips.sum() + move_time(route.angles_at(-1), first) + sweep_s)
+    due = np.flatnonzero(np.diff(route.time_s // interval) + np.diff(route.hand_probe_deg))
+    strong = route.angles_at(int(grid.point_theta[route.point].argmin()))
+    left, onward = (
+        {name: angles[steps] for name, angles in route.angles.items()} for steps in (due, due + 1)
+    )
+    move_time = bench.mount.move_time
+    detours = move_time(left, strong) + move_time(strong, onward) - move_time(left, onward)
+    return float(detours.sum() + move_time(route.angles_at(-1), strong) + (len(due) + 1) * sweep_s)
 
 
 def _coarse_axes(route: Route, grid: RingGrid, bench: BenchSettings) -> list[Notice]:

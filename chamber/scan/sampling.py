@@ -142,7 +142,7 @@ def _partial(cuts: list[float], plan: PlanSettings, bench: BenchSettings) -> lis
     warnings = []
     if cuts:
         message = "Only cuts are measured. They give beamwidths and gain, but no directivity."
-        warnings.append(Notice(code="cuts-only", message=message))
+        warnings.append(Notice(code="cuts", message=message))
     if plan.theta_max < 180:
         share = (1 + math.cos(math.radians(plan.theta_max))) / 2
         message = f"Theta beyond {plan.theta_max:g}°, {share:.1%} of the sphere, is not measured."

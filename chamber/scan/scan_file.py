@@ -92,6 +92,14 @@ class Reflection(Settings):
     def values(self) -> Complexes:
         return np.asarray(np.array(self.re) + 1j * np.array(self.im))
 
+    def at(self, frequencies_hz: Floats) -> Complexes:
+        """In size and phase. A line turns S11 round a circle, and a chord would cut inside it."""
+        size, phase = (
+            np.interp(frequencies_hz, self.frequencies_hz, part)
+            for part in (abs(self.values), np.unwrap(np.angle(self.values)))
+        )
+        return np.asarray(size * np.exp(1j * phase))
+
 
 class AntennaSettings(Settings):
     radius: Length = Field(gt=0, le=1e4)

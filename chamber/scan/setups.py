@@ -25,6 +25,11 @@ def check_setup(setup: SweepSetup, asked_hz: Floats, bench: BenchSettings) -> No
             f"The receiver cannot measure at {format_frequency(asked_hz[wrong][0])}: "
             f"it chose {format_frequency(given_hz[wrong][0])}."
         )
+    if (merged := np.diff(given_hz) <= 0).any():
+        raise InputError(
+            f"The receiver's steps are too coarse: near {format_frequency(asked_hz[1:][merged][0])}"
+            " it set two of the frequencies to one. Space them further apart."
+        )
     polarisation = bench.probe.polarisation
     if polarisation == "dual-port" and setup.ports != 2:
         raise InputError(

@@ -37,7 +37,9 @@ def _handling(
 ) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         numbers = []
-    before = {number: signal.signal(number, handler) for number in numbers}
+    # A program that embeds Python, such as MATLAB, has handlers that could not be put back.
+    ours = [number for number in numbers if signal.getsignal(number) is not None]
+    before = {number: signal.signal(number, handler) for number in ours}
     try:
         yield
     finally:

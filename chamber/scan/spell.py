@@ -12,13 +12,13 @@ from chamber.errors import (
     RunFailedError,
     StorageError,
 )
-from chamber.scan.listeners import Announcer, ProgressListener, RunNotice
+from chamber.scan.listeners import Announcer, Progress, ProgressListener, RunNotice
 from chamber.scan.loop import Paused, ScanLoop
 from chamber.scan.new_run import calibration_for
 from chamber.scan.plan import make_plan
 from chamber.scan.readout.layout import grid_arrays, route_arrays, setup_facts
 from chamber.scan.readout.measured_run import MeasuredRun
-from chamber.scan.readout.stored_runs import result_of
+from chamber.scan.readout.stored_runs import result_of, result_so_far
 from chamber.scan.resume_check import check_before_resuming
 from chamber.scan.rig import Rig
 from chamber.scan.scan_file import Scan
@@ -35,14 +35,19 @@ class Spell:
         self._store, self._rig, self._run, self._announcer = store, rig, run, announcer
         self._details = details = store.runs.details(run)
         self._notice = RunNotice(run, details.name, details.simulated, rig.settings.notify)
+        self._estimate: Result | None = None
         rig.on_fault = self._note_fault
 
     def measure(self, listener: ProgressListener, force: bool) -> Result:
+        def listen(progress: Progress) -> None:
+            self._estimate = progress.estimate or self._estimate
+            listener(progress)
+
         try:
             self._announcer.announce("chamber_run_started", run=self._notice)
             run = self._prepare(force)
             with self._store.samples.writer(self._run, run.layout) as commit:
-                ScanLoop(self._rig, run, commit, listener).measure()
+                ScanLoop(self._rig, run, commit, listen).measure()
             self._end("complete", None, self._rig.source_off())
         except Paused:
             self._end("paused", "It was paused.", self._rig.source_off())
@@ -57,9 +62,11 @@ class Spell:
         except BaseException:
             self._end_if_possible("interrupted", "Its process was told to end.", self._rig.halt())
             raise
+        details = self._store.runs.details(self._run)
+        if details.status != "complete":
+            return result_so_far(details, self._estimate)
         result = result_of(self._store, self._run, AnalysisOptions())
-        if result.status == "complete":
-            self._announcer.announce("chamber_run_finished", run=self._notice, result=result)
+        self._announcer.announce("chamber_run_finished", run=self._notice, result=result)
         return result
 
     def _prepare(self, force: bool) -> MeasuredRun:

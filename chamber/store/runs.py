@@ -109,6 +109,11 @@ class Runs:
             rows = connection.execute(select(arrays.c.name, arrays.c.npy).filter_by(run_id=run))
             return {name: np.load(io.BytesIO(npy), allow_pickle=False) for name, npy in rows}
 
+    def replace_array(self, run: int, name: str, array: Values) -> None:
+        with transaction(self._engine) as connection:
+            connection.execute(delete(arrays).filter_by(run_id=run, name=name))
+            _put_arrays(connection, run, {name: array})
+
     def kept_result(self, run: int) -> str | None:
         """Only this version's, since a later one may correct an earlier one."""
         query = select(results.c.json).filter_by(run_id=run, software_version=VERSION)

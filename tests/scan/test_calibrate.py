@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from chamber import CalibrationRequest, ChamberError, Control, InputError
+from chamber_simulators.receiver import SimReceiver
 from tests.workspaces import BEAM_DBI, beam_scan, codes, journal, workspace_with, write_bench
 
 FREQUENCIES = [1e9, 1.5e9]
@@ -185,3 +186,64 @@ def test_a_touchstone_file_takes_the_place_of_the_measured_s11(tmp_path):
     workspace = workspace_with(tmp_path, range=SITES["friis"], simulator={"reflection": 0.5})
     (at,) = workspace.run(tmp_path / "scan.toml").results
     assert at.gain_dbi - at.realized_gain_dbi == pytest.approx(-10 * math.log10(1 - 0.2**2))
+
+
+@pytest.mark.parametrize("phase", [True, False])
+def test_stated_cables_balance_the_ports_where_there_is_no_gain(tmp_path, phase):
+    simulator = {**LOSSY, "cable_phase": 0, "phase": phase}
+    workspace = workspace_with(tmp_path, simulator=simulator, range={"cable_loss_db": [3.0, 7.5]})
+    (at,) = workspace.run(beam_scan()).results
+    assert (at.directivity_dbi, at.gain_dbi) == (pytest.approx(BEAM_DBI, abs=1e-3), None)
+
+
+def test_s11_keeps_its_size_between_the_points_of_its_file(tmp_path):
+    quarter_turn = {"frequencies_hz": [0.5e9, 1.5e9], "re": [0.5, 0], "im": [0, -0.5]}
+    workspace = workspace_with(tmp_path)
+    workspace.run(beam_scan(antenna={"reflection": quarter_turn}, step=90))
+    assert workspace.pattern(1).reflection == pytest.approx([0.5 * np.exp(-0.25j * np.pi)])
+
+
+def round_frequencies(monkeypatch, step_hz):
+    configure = SimReceiver.configure
+    monkeypatch.setattr(
+        SimReceiver, "configure", lambda self, hz: configure(self, np.round(hz / step_hz) * step_hz)
+    )
+
+
+@pytest.mark.parametrize("band", [[0.99999e9, 1.50001e9], [1.00001e9, 1.49999e9]])
+def test_an_instruments_rounding_does_not_step_past_a_tables_ends(tmp_path, monkeypatch, band):
+    round_frequencies(monkeypatch, 1e5)
+    workspace = workspace_with(tmp_path, simulator=LOSSY)
+    standard = {**STANDARD, "frequencies_hz": band}
+    workspace.calibrate(request(frequencies_hz=band, standard=standard))
+    result = workspace.run(beam_scan(band, calibration="bench"))
+    assert_recovered(result)
+    assert [at.frequency_hz for at in result.results] == FREQUENCIES
+    assert "calibration-interpolated" not in codes(result)
+
+
+def test_frequencies_that_the_instrument_rounds_to_one_are_refused(tmp_path, monkeypatch):
+    round_frequencies(monkeypatch, 1e5)
+    with pytest.raises(InputError, match="too coarse"):
+        workspace_with(tmp_path).run(beam_scan([1e9, 1.00001e9]))
+
+
+@pytest.mark.parametrize(("low", "zero", "quarter"), [(0, 0, 90), (10, 360, 90), (-360, 0, -270)])
+def test_the_mount_faces_the_probe_before_any_cable_is_joined_and_afterwards(
+    tmp_path, low, zero, quarter
+):
+    workspace = workspace_with(
+        tmp_path,
+        simulator={**LOSSY, "operator": True, "journal": "journal"},
+        mount={"roll": {"min": low, "max": low + 360}},
+    )
+
+    def rolls():
+        return [move["targets"]["roll"] for move in journal(tmp_path, "move")]
+
+    when_asked = []
+    control = Control(ask=lambda _: when_asked.append(rolls()))
+    calibration = workspace.calibrate(request(through=True), control=control)
+    assert when_asked == [[zero]] * 3
+    assert rolls() == [zero, quarter, zero]
+    assert calibration.ports[1].phase_deg == pytest.approx([95, 95])

@@ -7,6 +7,7 @@ import pytest
 from chamber import AnalysisOptions, InputError, Workspace, analyze
 from chamber.drivers import hookimpl
 from chamber.plugins import installed_plugins
+from chamber.store.samples import Sample, SweepLayout
 from tests.sphere.antennas import DICH_DBI, FREQUENCY_HZ, random_dipoles
 from tests.workspaces import (
     BEAM_DBI,
@@ -189,3 +190,47 @@ def test_listeners_hear_of_the_run_and_one_that_fails_does_no_harm(tmp_path):
         installed_plugins().unregister("listener")
     assert result.status == "complete"
     assert heard == [("started", 1), ("complete", 1)]
+
+
+def test_the_peak_search_goes_on_past_directions_beyond_the_cap(tmp_path):
+    # The beam is inside the cap's edge, so that some of the search's squares reach over it.
+    simulator = {"antenna": "horn", "phase": False, "turn": {"theta": 88, "phi": 33}}
+    site = {"distance": 30, "probe_gain_dbi": 10}
+    workspace = workspace_with(tmp_path, simulator=simulator, range=site)
+    scan = {"frequencies": [1e9], "antenna": {"radius": 0.6}}
+    (at,) = workspace.run(scan | {"plan": {"grid": "compact", "theta_max": 90}}).results
+    assert np.isnan(workspace.pattern(1).extra.power).any()
+    assert at.peak_method == "search"
+    assert abs(at.realized_gain_dbi - 10 * np.log10(80.97)) < at.gain_budget.sampling_db + 1e-3
+
+
+def test_a_stopped_run_gives_its_last_estimate_and_says_that_it_is_incomplete(tmp_path):
+    workspace = workspace_with(tmp_path)
+    stopped = run_until(workspace, beam_scan(), 120)
+    assert (stopped.status, stopped.samples, stopped.provisional) == ("interrupted", 120, True)
+    assert stopped.results[0].directivity_dbi == pytest.approx(BEAM_DBI, abs=0.2)
+    for labelled in (stopped, workspace.analyze(1), workspace.pattern(1)):
+        assert "incomplete" in codes(labelled)
+    assert "incomplete" not in codes(workspace.resume(1))
+
+
+def test_half_a_direction_measured_twice_is_not_taken_for_a_whole_one(tmp_path):
+    workspace = workspace_with(tmp_path, probe={"polarisation": "rotating"})
+    workspace.run(beam_scan(step=90))
+    with workspace.store.samples.writer(1, SweepLayout(1, 1, True)) as commit:
+
+        def measured(number, basis_deg, field):
+            commit(Sample("peak", number, 10, 20, basis_deg, {}, {}, 0, np.array([[field]])))
+            return workspace.pattern(1).extra
+
+        assert measured(0, 0, 3) is None
+        assert measured(1, 180, 3) is None
+        assert measured(2, 270, 4).power.tolist() == [[25]]
+
+
+@pytest.mark.parametrize("polarisation", ["dual-port", "two-pass"])
+def test_a_plan_predicts_the_time_of_a_short_cut(tmp_path, polarisation):
+    bench = {"mount": {"kind": "turntable"}, "probe": {"polarisation": polarisation}}
+    workspace, scan = workspace_with(tmp_path, **bench), beam_scan(step=5)
+    taken_s = workspace.details(workspace.run(scan).run).chamber_time_s
+    assert workspace.plan(scan).duration_s == pytest.approx(taken_s, rel=0.05)

@@ -44,8 +44,8 @@ def test_the_compact_grid_takes_under_a_quarter_of_the_baseline():
         ({"grid": "equi-area", "points": 100}, 100, ["undersampled"]),
         ({"grid": "equi-area", "points": 562}, 562, []),
         ({"step": 5, "theta_max": 90}, 1 + 18 * 72, ["partial-sphere"]),
-        ({"step": 5, "cuts": [30]}, 72, ["cuts-only"]),
-        ({"step": 5, "cuts": [0, 45, 270]}, 3 * 74, ["cuts-only"]),
+        ({"step": 5, "cuts": [30]}, 72, ["cuts"]),
+        ({"step": 5, "cuts": [0, 45, 270]}, 3 * 74, ["cuts"]),
     ],
 )
 def test_a_users_own_sampling_is_allowed_and_marked(keys, size, warnings):

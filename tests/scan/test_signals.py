@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from chamber import Workspace
+from chamber.scan.signals import uninterrupted
 from tests.service.daemons import until
 from tests.workspaces import BEAM_DBI, journal, write_bench, write_scan
 
@@ -42,3 +43,10 @@ def test_a_killed_run_reads_as_interrupted_and_leaves_no_lock(tmp_path):
     assert len(journal(tmp_path, "sweep")) - run.samples in (0, 1)
     write_bench(tmp_path)
     assert workspace.resume(1).results[0].directivity_dbi == pytest.approx(BEAM_DBI, abs=1e-3)
+
+
+def test_the_handler_of_a_program_that_embeds_python_is_left_alone(monkeypatch):
+    before, getsignal = signal.getsignal(signal.SIGINT), signal.getsignal
+    monkeypatch.setattr(signal, "getsignal", lambda _: None)
+    with uninterrupted():
+        assert getsignal(signal.SIGINT) is before

@@ -16,6 +16,7 @@ from chamber.store.samples import Kind, SweepLayout
 from chamber.store.store import Store
 
 _REPLAY_BYTES = 4_000_000
+_OUT_OF_REACH = "out_of_reach_deg"
 
 
 class MeasuredRun:
@@ -35,15 +36,18 @@ class MeasuredRun:
         self.setup = setup = setup_from(details.sweep, arrays)
         self.layout = SweepLayout(len(setup.frequencies_hz), setup.ports, setup.phase)
         self.reflection = arrays.get("reflection")
+        self.out_of_reach_deg = arrays.get(_OUT_OF_REACH, np.empty((0, 2)))
+        """Theta and phi of each direction that the peak search asked for in vain."""
         self.impedance_ohm = 50.0
         if given := self.scan.antenna.reflection:
-            self.reflection = np.interp(setup.frequencies_hz, given.frequencies_hz, given.values)
+            self.reflection = given.at(setup.frequencies_hz)
             self.impedance_ohm = given.impedance
 
         if calibration is None and details.calibration_id is not None:
             calibration = store.calibrations.get(details.calibration_id)
         readings = Readings(
             setup,
+            self.scan.frequencies_hz,
             details.instruments["receiver"],
             self.bench.range,
             self.scan.antenna.active,
@@ -55,6 +59,10 @@ class MeasuredRun:
     @property
     def samples_a_point(self) -> int:
         return 2 if self.bench.probe.polarisation in ("rotating", "two-pass") else 1
+
+    def note_out_of_reach(self, theta_deg: float, phi_deg: float) -> None:
+        self.out_of_reach_deg = np.vstack([self.out_of_reach_deg, [theta_deg, phi_deg]])
+        self.store.runs.replace_array(self.number, _OUT_OF_REACH, self.out_of_reach_deg)
 
     def columns(self, kind: Kind, *names: str) -> list[Floats]:
         return self.store.samples.columns(self.number, kind, *names)

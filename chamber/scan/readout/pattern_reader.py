@@ -14,9 +14,12 @@ from chamber.scan.geometry import directions
 from chamber.scan.mount import MOUNT_AXES
 from chamber.scan.readout.assembly import Assembly
 from chamber.scan.readout.measured_run import MeasuredRun
+from chamber.store.records import RunDetails
 from chamber.store.samples import Kind
 
 _BLOCK_BYTES = 48_000_000
+# The analysis has its own words for a part of the sphere.
+_OF_THE_PLAN_ONLY = ("large-run", "partial-sphere")
 
 
 class PatternReader:
@@ -69,19 +72,28 @@ class PatternReader:
         )
 
     def extra(self, indices: Sequence[int]) -> ExtraSamples | None:
-        """The peak search's directions, as far as all their polarisations are in."""
-        theta, phi = self._run.columns("peak", "theta_deg", "phi_deg")
+        """The peak search's directions, as far as all their polarisations are in.
+
+        Those out of reach have a power of NaN.
+        """
+        theta, phi, basis = self._run.columns("peak", "theta_deg", "phi_deg", "basis_deg")
         needed, groups = self._run.samples_a_point, []
         for _, members in itertools.groupby(range(len(theta)), lambda n: (theta[n], phi[n])):
-            if len(numbers := list(members)) >= needed:
-                groups.append(numbers[-needed:])
+            # After an interruption a polarisation is there twice.
+            newest = {round(basis[number], 3) % 180: number for number in members}
+            if len(newest) >= needed:
+                groups.append(sorted(newest.values())[-needed:])
         if not groups:
             return None
         spans = self._spans(list(indices))
         sweeps = np.concatenate([self._read("peak", range(len(theta)), s) for s in spans], axis=1)
         power, first = power_of(sweeps).sum(axis=-1), np.array(groups)[:, 0]
+        missed = self._run.out_of_reach_deg
+        unknown = np.full((len(missed), len(indices)), np.nan)
         return ExtraSamples(
-            np.radians(theta[first]), np.radians(phi[first]), power[np.array(groups)].sum(axis=1).T
+            np.radians(np.append(theta[first], missed[:, 0])),
+            np.radians(np.append(phi[first], missed[:, 1])),
+            np.vstack([power[np.array(groups)].sum(axis=1), unknown]).T,
         )
 
     def _spans(self, indices: list[int]) -> Iterator[range]:
@@ -128,8 +140,18 @@ class PatternReader:
             for event in details.events
             if event.kind == "resume-forced"
         ]
-        lasting = [warning for warning in planned if warning.code != "large-run"]
-        return (*lasting, *self._run.scaling.warnings, *forced[-1:])
+        lasting = [warning for warning in planned if warning.code not in _OF_THE_PLAN_ONLY]
+        return (*incomplete(details), *lasting, *self._run.scaling.warnings, *forced[-1:])
+
+
+def incomplete(details: RunDetails) -> list[Notice]:
+    if details.status == "complete":
+        return []
+    message = (
+        f"Run {details.run} is {details.status}, with {details.samples:,} of its "
+        f"{details.planned:,} samples. Its figures are provisional."
+    )
+    return [Notice(code="incomplete", message=message)]
 
 
 def _unit_vectors(theta_deg: Floats, phi_deg: Floats) -> Floats:

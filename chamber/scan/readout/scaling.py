@@ -32,6 +32,8 @@ class Readings:
     """The circumstances of a run, as far as they bear on its scale."""
 
     setup: SweepSetup
+    asked_hz: Floats
+    """Where tables are looked up: the instrument's rounding must not step past their ends."""
     receiver: str
     range: RangeSettings
     active: bool
@@ -55,10 +57,13 @@ def scaling_of(readings: Readings, calibration: Calibration | None) -> Scaling:
         return _by_calibration(readings, calibration)
     setup, site = readings.setup, readings.range
     loss_db = friis_loss_db(site, setup.frequencies_hz)
+    cables_db = stated_cable_loss_db(site, setup.ports)
     if loss_db is None:
-        return Scaling("relative", np.ones((len(setup.frequencies_hz), setup.ports)))
+        # Even with no gain, unequal cables would tilt the sum of the polarisations.
+        balance = np.tile(10 ** ((cables_db - cables_db[0]) / 20), (len(setup.frequencies_hz), 1))
+        return Scaling("relative", _for_readings(balance, setup))
     scale, source_dbw = _scale_and_source(readings)
-    loss_db = loss_db[:, None] + stated_cable_loss_db(site, setup.ports) - source_dbw
+    loss_db = loss_db[:, None] + cables_db - source_dbw
     return Scaling(
         scale,
         _for_readings(10 ** (loss_db / 20), setup),
@@ -87,8 +92,8 @@ def _by_calibration(readings: Readings, calibration: Calibration) -> Scaling:
         )
     return Scaling(
         scale,
-        _for_readings(calibration.factors(setup.frequencies_hz) * 10 ** (shift_db / 20), setup),
-        calibration.uncertainty_at(setup.frequencies_hz),
+        _for_readings(calibration.factors(readings.asked_hz) * 10 ** (shift_db / 20), setup),
+        calibration.uncertainty_at(readings.asked_hz),
         calibration.name,
         tuple(
             Notice(code=code, message=f"{title} {doubt}")
@@ -125,7 +130,7 @@ def _doubts(readings: Readings, calibration: Calibration) -> dict[str, str]:
             "[range] calibration_max_age. Calibrate again."
         )
 
-    wanted, made = readings.setup.frequencies_hz, np.array(calibration.frequencies_hz)
+    wanted, made = readings.asked_hz, np.array(calibration.frequencies_hz)
     nearest = made[np.rint(np.interp(wanted, made, np.arange(len(made)))).astype(int)]
     if between := int(np.sum(abs(nearest / wanted - 1) > SAME_FREQUENCY)):
         doubts["calibration-interpolated"] = (

@@ -11,7 +11,7 @@ from chamber.analysis.results import Result
 from chamber.errors import InputError, StateError, StorageError
 from chamber.scan.readout.imported_run import stored_pattern
 from chamber.scan.readout.measured_run import MeasuredRun
-from chamber.scan.readout.pattern_reader import PatternReader
+from chamber.scan.readout.pattern_reader import PatternReader, incomplete
 from chamber.store.records import RunDetails
 from chamber.store.store import Store
 
@@ -46,16 +46,24 @@ def result_of(
     if usual and (kept := store.runs.kept_result(run)):
         return Result.model_validate_json(kept)
 
-    result = _analysed(store, details, options, frequencies_hz, calibration)
-    result.run, result.name, result.status = run, details.name, details.status
-    result.simulated, result.provisional = details.simulated, details.status != "complete"
-    result.samples, result.planned = details.samples, details.planned
+    result = _labelled(_analysed(store, details, options, frequencies_hz, calibration), details)
     if usual:
         try:
             store.runs.keep_result(run, result.model_dump_json())
         except StorageError as error:
             log.warning("the result will have to be worked out again: %s", error)
     return result
+
+
+def result_so_far(details: RunDetails, estimate: Result | None) -> Result:
+    """Of a run that has just been stopped. Analysing a large one would keep its owner waiting."""
+    result = _labelled(estimate or Result(coverage=0.0), details)
+    return result.model_copy(update={"warnings": [*incomplete(details), *result.warnings]})
+
+
+def _labelled(result: Result, details: RunDetails) -> Result:
+    facts = details.model_dump(include={"run", "name", "status", "simulated", "samples", "planned"})
+    return result.model_copy(update={**facts, "provisional": details.status != "complete"})
 
 
 def _analysed(
