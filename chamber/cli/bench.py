@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -83,6 +85,7 @@ def doctor(
     frequencies_hz = scan.frequencies_hz if scan else np.array([1e9])
     findings = []
     with (
+        redirect_stdout(sys.stderr if as_json else sys.stdout),  # A driver may print.
         open_workspace(home) as workspace,
         workspace.claim_bench() as bench,
         bench.job(terminal_control()) as rig,

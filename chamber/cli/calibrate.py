@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -73,7 +75,7 @@ def calibrate(
         frequencies_hz, gain_dbi = read_gain_table(standard, from_flags(ReadOptions, reading))
         given["standard"] = {"frequencies_hz": list(frequencies_hz), "gain_dbi": list(gain_dbi)}
     request = from_flags(CalibrationRequest, given)
-    with daemon_of(home) as client:
+    with daemon_of(home) as client, redirect_stdout(sys.stderr):
         if client:
             from chamber.cli.follow import calibrate_through
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -27,7 +27,10 @@ _LOG_EVERY_S = 10.0
 
 
 class Follower:
-    """A progress listener: a bar on a terminal, or else a line now and then for the log."""
+    """A progress listener: a bar on a terminal, or else a line now and then for the log.
+
+    Meanwhile whatever a driver prints goes to standard error, so that it cannot spoil the JSON.
+    """
 
     showing: ClassVar[bars.Progress | None] = None
 
@@ -48,6 +51,7 @@ class Follower:
         self._task = self._bar.add_task("Starting", total=None, state="")
 
     def __enter__(self) -> Self:
+        self._stdout, sys.stdout = sys.stdout, sys.stderr
         if self._bar.console.is_terminal:
             Follower.showing = self._bar
             self._bar.start()
@@ -56,7 +60,7 @@ class Follower:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if Follower.showing:
             self._bar.stop()
-        Follower.showing = None
+        Follower.showing, sys.stdout = None, self._stdout
         if self._run and kind and issubclass(kind, KeyboardInterrupt | SystemExit):
             say(f"Stopped. The samples are stored. Continue with: chamber resume {self._run}")
 
@@ -65,7 +69,8 @@ class Follower:
         if progress.estimate:
             self._estimate = _describe(progress.estimate)
             if self._jsonl:
-                print_json(progress.estimate)
+                with redirect_stdout(self._stdout):
+                    print_json(progress.estimate)
         if Follower.showing:
             self._bar.update(
                 self._task,

@@ -32,9 +32,10 @@ def run(
     scan = scan_for(load_bench(find_home(home) / BENCH_FILE), scan_file)
     with daemon_of(home) as client, Follower(jsonl) as follower:
         if client:
-            from chamber.cli.follow import follow_run
+            from chamber.cli.follow import follow_run, start_run
 
-            result = follow_run(client, client.submit(scan, attended=True).run, follower)
+            number = start_run(client, lambda: client.submit(scan, attended=True))
+            result = follow_run(client, number, follower)
         else:
             with open_workspace(home) as workspace:
                 result = workspace.run(scan, control=terminal_control(), on_progress=follower)
@@ -57,9 +58,9 @@ def resume(
     _one_kind_of_output(as_json, jsonl)
     with daemon_of(home) as client, Follower(jsonl) as follower:
         if client:
-            from chamber.cli.follow import follow_run
+            from chamber.cli.follow import follow_run, start_run
 
-            client.resume(run, force=force)
+            start_run(client, lambda: client.resume(run, force=force))
             result = follow_run(client, run, follower)
         else:
             with open_workspace(home) as workspace:

@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from chamber_simulators.receiver import SimReceiver
 from tests.workspaces import BEAM_DBI, BEAM_POINTS, beam_scan, write_bench, write_scan
 
 
@@ -72,3 +73,20 @@ def test_a_name_is_shown_as_it_is_and_sends_nothing_to_the_terminal(command, tmp
     for text in outputs:
         assert "[bold]horn[/] :smile: ?[2J" in text
         assert "simulated" in text
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("run", "--json"),
+        ("run", "--jsonl"),
+        ("doctor", "--json"),
+        ("calibrate", "--method", "friis", "--json"),
+    ],
+)
+def test_a_driver_that_prints_does_not_spoil_the_json(command, tmp_path, monkeypatch, words):
+    monkeypatch.setattr(SimReceiver, "identify", lambda _: print("hello") or "talkative")
+    write_bench(tmp_path, range={"distance": 3, "probe_gain_dbi": 10})
+    outcome = command(*words, write_scan(tmp_path, beam_scan(step=90)))
+    lines = [json.loads(line) for line in outcome.out.splitlines()]
+    assert (len(lines) > 1, "hello" in outcome.err) == ("--jsonl" in words, True)
