@@ -19,8 +19,9 @@ from chamber.formats.table.columns import (
 )
 from chamber.formats.table.headings import ANGLES
 from chamber.formats.table.levels import levels_by_component
+from chamber.formats.table.loading import load_table
 from chamber.formats.table.long_form import long_form
-from chamber.formats.table.table import Table, load_table
+from chamber.formats.table.table import Table
 from chamber.formats.unread import refuse_known_kinds
 from chamber.text import read_bytes
 from chamber.units import format_frequency

@@ -14,8 +14,9 @@ from chamber.formats.format import Source
 from chamber.formats.numbers import Lines, numbers_in, quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.table.headings import meaning_of
+from chamber.formats.table.loading import table_in
 from chamber.formats.table.pattern import pattern_in
-from chamber.formats.table.table import Column, Table, table_in
+from chamber.formats.table.table import Column, Table
 
 # A line with the number of axes, any fixed values, and then headings that start with an axis.
 _TEXT = re.compile(

@@ -23,9 +23,10 @@ from chamber.formats.table.compound import taken_apart
 from chamber.formats.table.directions import angle_columns, directions_of
 from chamber.formats.table.layout import COMMENT
 from chamber.formats.table.levels import levels_by_component
+from chamber.formats.table.loading import load_table
 from chamber.formats.table.long_form import long_form
 from chamber.formats.table.polarisations import combined, split_by_label
-from chamber.formats.table.table import Table, load_table
+from chamber.formats.table.table import Table
 
 
 def read(source: Source, options: ReadOptions) -> Pattern:
