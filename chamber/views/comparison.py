@@ -233,9 +233,6 @@ def _warnings(
     labels: tuple[str, str], results: tuple[Result, Result], shared: int
 ) -> Iterator[Notice]:
     for label, result in zip(labels, results, strict=True):
-        if result.status != "complete":
-            message = f"{label} is {result.status}, so its figures are provisional."
-            yield Notice(code="provisional", message=message)
         if shared < len(result.results):
             count = f"{len(result.results) - shared:,} of its {len(result.results):,} frequencies"
             message = f"{label} has {count} to itself. They were not compared."

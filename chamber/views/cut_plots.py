@@ -20,14 +20,19 @@ from chamber.views.plot import (
     axis,
     degrees_axis,
     numbers,
-    plain,
 )
 from chamber.views.snapshot import Snapshot
-from chamber.views.words import greek, signed
+from chamber.views.words import greek, sentence, signed
 
 MOST_CUTS = 4
 _BEAMWIDTHS_EACH_SIDE = 12
 _TOTAL_STANDS_OUT_DB = 0.5
+_POLARISATIONS = {
+    "x": "Ludwig-3 x",
+    "y": "Ludwig-3 y",
+    "right": "right-hand circular",
+    "left": "left-hand circular",
+}
 
 
 @dataclass(frozen=True)
@@ -61,15 +66,14 @@ def cut_plots(cut: Cut, snapshots: Sequence[Snapshot], levels: Levels) -> CutPlo
     facts = list(_facts(cut, levels))
     for other in snapshots[1:]:
         overlaid = replace(cut, cutter=other.cutter)
-        series = [replace(one, name=f"{plain(snapshots[0].label)}: {one.name}") for one in series]
+        series = [replace(one, name=f"A: {one.name}") for one in series]
         series += [
-            replace(one, name=f"{plain(other.label)}: {one.name}")
-            for one in _curves(overlaid, levels, 1, True)
+            replace(one, name=f"B: {one.name}") for one in _curves(overlaid, levels, 1, True)
         ]
         if not np.isfinite(overlaid.power).any():
-            facts.append(f"{other.label} has no samples along this cut")
+            facts.append("B has no samples along this cut")
     series += _marks(cut, levels)
-    title = greek(cut.name)
+    title = sentence(greek(cut.name))
     return CutPlots(
         title,
         facts,
@@ -115,7 +119,7 @@ def _facts(cut: Cut, levels: Levels) -> Iterator[str]:
     if beam.ripple_db is not None:
         yield f"Ripple {beam.ripple_db:.2f} dB"
     if cut.co_polar:
-        yield f"Co-polar: {greek(cut.co_polar)}"
+        yield f"Co-polar: {_POLARISATIONS.get(cut.co_polar, greek(cut.co_polar))}"
         if not _cross_polar_shows(cut, levels, 0):
             yield "Cross-polar is below the scale"
 

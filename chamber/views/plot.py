@@ -1,8 +1,9 @@
-"""What all plots share. A figure is Plotly's JSON, which static/plots.js draws."""
+"""What all plots share. A figure is Plotly's JSON, which static/plots.js draws.
+
+Plotly reads tags in its labels, so no user's text goes into one: overlays are named A and B.
+"""
 
 import base64
-import html
-import textwrap
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -20,7 +21,6 @@ VIRIDIS = [
 ]
 COLOUR_SCALE = [[place / (len(VIRIDIS) - 1), colour] for place, colour in enumerate(VIRIDIS)]
 
-_LONGEST_NAME = 48
 _SHARED_LAYOUT = {
     "font": {"family": "'Segoe UI', 'Helvetica Neue', Arial, sans-serif", "size": 11, "color": INK},
     "margin": {"l": 46, "r": 18, "t": 10, "b": 38},
@@ -33,7 +33,7 @@ _SHARED_LAYOUT = {
 
 @dataclass(frozen=True)
 class Plot:
-    kind: Literal["solid", "map", "polar", "cut", "sweep", "live"]
+    kind: Literal["map", "polar", "cut", "sweep", "live"]
     title: str
     """Also what a screen reader says of it."""
     traces: list[Json]
@@ -67,10 +67,3 @@ def packed(values: ArrayLike) -> Json:
     grid = np.ascontiguousarray(values, "<f4")
     shape = ", ".join(map(str, grid.shape))
     return {"dtype": "f4", "shape": shape, "bdata": base64.b64encode(grid.tobytes()).decode()}
-
-
-def plain(text: str) -> str:
-    """Plotly reads tags in its labels, so users' text is escaped. It also has to fit."""
-    marked = " (simulated)" * text.endswith(" (simulated)")
-    lines = textwrap.wrap(text.removesuffix(marked), _LONGEST_NAME - len(marked)) or [""]
-    return html.escape(lines[0] + "…" * (len(lines) > 1) + marked, quote=False)

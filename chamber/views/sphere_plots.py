@@ -1,19 +1,31 @@
 """The whole pattern: as a solid, and as a map of theta and phi."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from chamber.analysis.parameters.decibels import levels_db
 from chamber.arrays import Floats
+from chamber.sphere.vectors import unit_vectors
 from chamber.views.levels import Levels
-from chamber.views.plot import COLOUR_SCALE, INK, MUTED, Json, Plot, degrees_axis, numbers, packed
+from chamber.views.plot import COLOUR_SCALE, INK, VIRIDIS, Json, Plot, degrees_axis, numbers, packed
 from chamber.views.snapshot import Snapshot
 
 _FEWEST_STEPS, _MOST_STEPS = 90, 240
 _MOST_STEPS_IN_THE_SOLID = 120
-_AXIS_LENGTH = 1.2
+_AXIS_OVERHANG, _SHORTEST_AXIS = 0.22, 0.6
 
 
-def sphere_plots(snapshot: Snapshot, levels: Levels) -> list[Plot]:
+@dataclass(frozen=True)
+class Solid:
+    """Drawn by static/solid.js. Distance and colour both show the level, as in the map."""
+
+    figure: Json
+    kind = "solid"
+    title = "3-D pattern"
+
+
+def sphere_plots(snapshot: Snapshot, levels: Levels) -> list[Solid | Plot]:
     """None for a pattern that is only cuts."""
     if snapshot.result.extent == "cuts":
         return []
@@ -38,59 +50,34 @@ def _shown(snapshot: Snapshot, levels: Levels, theta: Floats, phi: Floats) -> Fl
     return levels.shown(levels_db(cutter.evaluator.power_on_grid(theta, phi) / cutter.peak_power))
 
 
-def _colour_bar(levels: Levels) -> Json:
-    title = {"text": levels.title, "side": "right", "font": {"size": 12}}
-    return {"title": title, "thickness": 12, "outlinewidth": 0, "xpad": 4, "ypad": 0}
-
-
-def _solid(snapshot: Snapshot, levels: Levels, theta: Floats, phi: Floats) -> Plot:
+def _solid(snapshot: Snapshot, levels: Levels, theta: Floats, phi: Floats) -> Solid:
     # The mesh passes through the peak, or a narrow beam would be cut short.
-    theta, phi = (
-        np.union1d(angles, [peak])
-        for angles, peak in zip((theta, phi), snapshot.cutter.peak, strict=True)
-    )
+    peak = snapshot.cutter.peak
+    theta, phi = _through(theta, peak.theta), _through(phi, peak.phi)
     low, high = levels.limits
-    values = np.clip(_shown(snapshot, levels, theta, phi), low, high)
-    radius = (values - low) / (high - low)
-    across = radius * np.sin(theta)[:, None]
-    x, y, z = across * np.cos(phi), across * np.sin(phi), radius * np.cos(theta)[:, None]
-    surface = {
-        "type": "surface",
-        "x": packed(x),
-        "y": packed(y),
-        "z": packed(z),
-        "surfacecolor": packed(np.nan_to_num(values, nan=low)),
-        "cmin": low,
-        "cmax": high,
-        "colorscale": COLOUR_SCALE,
-        "colorbar": _colour_bar(levels) | {"len": 0.8},
-        "lighting": {"ambient": 0.75, "diffuse": 0.45, "specular": 0.08, "roughness": 0.8},
-        "hoverinfo": "skip",
-        "contours": {name: {"highlight": False} for name in "xyz"},
+    radius = np.clip((_shown(snapshot, levels, theta, phi) - low) / (high - low), 0, 1)
+    directions = unit_vectors(*np.meshgrid(theta, phi, indexing="ij"))
+    points = np.nan_to_num(radius[..., None] * directions).reshape(-1, 3)
+    # Each axis reaches a little beyond the pattern, and the view holds both however it is turned.
+    axes = np.maximum(points.max(axis=0) + _AXIS_OVERHANG, _SHORTEST_AXIS)
+    points = np.vstack([points, np.diag(axes)])
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    figure = {
+        "theta": numbers(theta, 6),
+        "phi": numbers(phi, 6),
+        "radius": packed(radius),
+        "colours": VIRIDIS,
+        # A beam near the horizon is first seen from the side, and never from behind.
+        "azimuth": peak.phi + 1.0 if np.sin(peak.theta) > 0.5 else 0.6,
+        "axes": numbers(axes),
+        "middle": numbers(middle),
+        "reach": float(np.linalg.norm(points - middle, axis=1).max()),
     }
-    # Each axis reaches a little beyond the pattern, which fills a cube round its own middle.
-    ends = [max(float(np.nanmax(part)) * _AXIS_LENGTH, 0.6) for part in (x, y, z)]
-    starts = [min(float(np.nanmin(part)), 0.0) for part in (x, y, z)]
-    half = max(end - start for start, end in zip(starts, ends, strict=True)) / 2 * 1.05
-    middles = [(start + end) / 2 for start, end in zip(starts, ends, strict=True)]
-    spokes: Json = {"type": "scatter3d", "mode": "lines", "hoverinfo": "skip"}
-    scene: Json = {"aspectmode": "cube", "dragmode": "turntable", "annotations": []}
-    for name, end, middle in zip("xyz", ends, middles, strict=True):
-        spokes[name] = [at for other in "xyz" for at in (0, end * (other == name), None)]
-        scene[f"{name}axis"] = {"visible": False, "range": [middle - half, middle + half]}
-        tip = {other: end * 1.04 * (other == name) for other in "xyz"}
-        scene["annotations"].append(
-            {
-                "text": f"<i>{name}</i>",
-                "showarrow": False,
-                "font": {"size": 15, "color": INK},
-                **tip,
-            }
-        )
-    spokes["line"] = {"color": MUTED, "width": 3}
-    scene["camera"] = {"eye": {"x": 1.25, "y": 0.8, "z": 0.65}}
-    layout = {"scene": scene, "showlegend": False, "margin": dict.fromkeys("lrtb", 0)}
-    return Plot("solid", "3-D pattern", [surface, spokes], layout)
+    return Solid(figure)
+
+
+def _through(angles: Floats, angle: float) -> Floats:
+    return angles if np.isclose(angles, angle, atol=1e-4).any() else np.union1d(angles, [angle])
 
 
 def _map(snapshot: Snapshot, levels: Levels, theta: Floats, phi: Floats) -> Plot:
@@ -105,7 +92,12 @@ def _map(snapshot: Snapshot, levels: Levels, theta: Floats, phi: Floats) -> Plot
         "zmax": high,
         "zsmooth": "fast",
         "colorscale": COLOUR_SCALE,
-        "colorbar": _colour_bar(levels),
+        "colorbar": {
+            "title": {"text": levels.title, "side": "right", "font": {"size": 12}},
+            "thickness": 12,
+            "outlinewidth": 0,
+            "ypad": 0,
+        },
         "hoverongaps": False,
         "hovertemplate": f"θ %{{y:.1f}}, φ %{{x:.1f}}: %{{z{levels.hover}<extra></extra>",
     }

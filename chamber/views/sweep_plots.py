@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from chamber.analysis.results import FrequencyResult, Result
-from chamber.views.plot import BLUE, GREEN, VERMILION, Json, Plot, axis, numbers, plain
+from chamber.views.plot import BLUE, GREEN, VERMILION, Json, Plot, axis, numbers
 
 Reading = Callable[[FrequencyResult], float | None]
 
@@ -42,9 +42,9 @@ def _axial_ratio_db(at: FrequencyResult) -> float | None:
     return ratio_db if ratio_db is not None and ratio_db < 10 else None
 
 
-def sweep_plots(results: Sequence[tuple[str, Result]]) -> list[Plot]:
-    """Those that the first result has figures for. Each result comes with its label."""
-    first = results[0][1].results
+def sweep_plots(results: Sequence[Result]) -> list[Plot]:
+    """Those that the first result has figures for. A second is drawn dashed."""
+    first = results[0].results
     if sum(at.frequency_hz is not None for at in first) < 2:
         return []
     cuts = [beam.cut for beam in first[0].parameters.beams[:2]] if first[0].parameters else []
@@ -91,16 +91,16 @@ def convergence_plot() -> Plot:
 
 
 def _traces(
-    results: Sequence[tuple[str, Result]], readings: dict[str, Reading], factor: float
+    results: Sequence[Result], readings: dict[str, Reading], factor: float
 ) -> Iterator[Json]:
-    for which, (label, result) in enumerate(results):
+    for which, result in enumerate(results):
         known = [at for at in result.results if at.frequency_hz]
         for place, (name, read) in enumerate(readings.items()):
             values = np.array([read(at) for at in known], float)
             if np.isfinite(values).any():
                 yield {
                     "type": "scatter",
-                    "name": f"{plain(label)}: {name}" if len(results) > 1 else name,
+                    "name": f"{'AB'[which]}: {name}" if len(results) > 1 else name,
                     "x": numbers([(at.frequency_hz or 0) / factor for at in known], 9),
                     "y": numbers(values),
                     **_style(place, which, len(known) <= _MOST_MARKERS),

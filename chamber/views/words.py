@@ -33,7 +33,8 @@ def greek(text: str) -> str:
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A Greek letter keeps its case, which is part of its meaning."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
 def local_time(moment: datetime | None) -> str:

@@ -49,6 +49,12 @@ async def plotly() -> FileResponse:
     return FileResponse(plotly_script(), media_type="text/javascript", headers=keep)
 
 
+@router.get("/favicon.ico")
+async def icon() -> FileResponse:
+    """Browsers ask for it on the way through the sign-in link."""
+    return await static("icon.svg")
+
+
 @router.get("/static/{name}")
 async def static(name: str) -> FileResponse:
     if name not in _FILES:

@@ -18,6 +18,7 @@ from chamber.views.comparison import (
     matching_frequencies,
     table_of_differences,
 )
+from chamber.views.data_sheet import data_sheet
 from chamber.views.frequency_view import frequency_view
 from chamber.views.levels import Drawing
 from chamber.views.method import method_facts
@@ -80,6 +81,7 @@ def at_frequency(workspace: Workspace, number: int, chosen: Choices) -> str:
     return _render(
         "run_frequency.html",
         view=frequency_view(main, chosen, overlay),
+        sheet=data_sheet({"Value": main.figures}),
         overlay=overlay,
         elsewhere=elsewhere,
         differences=differences,
@@ -88,13 +90,13 @@ def at_frequency(workspace: Workspace, number: int, chosen: Choices) -> str:
 
 def across_band(workspace: Workspace, number: int, overlay: int | None) -> str:
     runs = [StoredRun(workspace, one) for one in (number, overlay) if one is not None]
-    results = [
-        (label_of(run.details, run.details.name), run.result(AnalysisOptions())) for run in runs
-    ]
-    run, result = runs[0], results[0][1]
+    results = [run.result(AnalysisOptions()) for run in runs]
+    run, result = runs[0], results[0]
     return _render(
         "run_band.html",
-        result=result,
+        # The frame has already said so.
+        warnings=[notice for notice in result.warnings if notice.code != "incomplete"],
+        labels=[label_of(one.details, one.details.name) for one in runs],
         details=run.details,
         sweeps=sweep_plots(results),
         method=method_facts(result, run.details, run.calibration),

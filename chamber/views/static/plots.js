@@ -1,7 +1,6 @@
 // Draws the figures that the templates put in each .plot. Plotly must have loaded.
 
-const TURN = Math.PI / 12;
-const KEYS = { ArrowLeft: [TURN, 0], ArrowRight: [-TURN, 0], ArrowUp: [0, TURN], ArrowDown: [0, -TURN] };
+import { drawSolid } from "./solid.js";
 
 const resizer = new ResizeObserver((entries) => {
   for (const { target, contentRect } of entries) {
@@ -15,26 +14,24 @@ export function figureOf(element) {
 }
 
 export async function draw(element, { data, layout }) {
+  // A finger that lands on a plot must still scroll the page.
   const touch = matchMedia("(pointer: coarse)").matches;
-  const config = {
-    // A finger that lands on a flat plot must still scroll the page.
-    modeBarButtons: [["toImage"], ...(layout.scene ? [["resetCameraDefault3d"]] : [])],
+  await Plotly.react(element, data, touch ? { ...layout, dragmode: false } : layout, {
+    modeBarButtons: [["toImage"]],
     displayModeBar: touch ? false : "hover",
     displaylogo: false,
-    scrollZoom: false,
     showTips: false,
-    toImageButtonOptions: { filename: element.ariaLabel, format: layout.scene ? "png" : "svg" },
-  };
-  await Plotly.react(element, data, touch ? { ...layout, dragmode: false } : layout, config);
+    toImageButtonOptions: { filename: element.ariaLabel, format: "svg" },
+  });
   resizer.observe(element);
-  element.dataset.drawn = "";
 }
 
-// The slow 3-D plots come last, and the browser gets a turn between one plot and the next.
+// The browser gets a turn between one plot and the next.
 export async function drawPlots(root) {
-  for (const element of [...root.querySelectorAll(".plot:not(.solid)"), ...root.querySelectorAll(".solid")]) {
+  for (const element of root.querySelectorAll(".plot")) {
     if (!element.isConnected) return;
-    await (element.matches(".solid") ? drawSolid(element) : draw(element, figureOf(element)));
+    await (element.matches(".solid") ? drawSolid : draw)(element, figureOf(element));
+    element.dataset.drawn = "";
     await new Promise((resolve) => setTimeout(resolve));
   }
 }
@@ -44,36 +41,4 @@ export function erasePlots(root) {
     resizer.unobserve(element);
     Plotly.purge(element);
   }
-}
-
-async function drawSolid(element) {
-  if (!hasWebGL()) {
-    element.textContent = "This browser has WebGL switched off, so it cannot draw in 3-D. The map shows the same levels.";
-    element.classList.add("blank");
-    element.dataset.drawn = "";
-    return;
-  }
-  element.tabIndex = 0;
-  element.title = "Drag, or use the arrow keys, to turn it";
-  element.addEventListener("keydown", (event) => {
-    if (!(event.key in KEYS)) return;
-    event.preventDefault();
-    turn(element, ...KEYS[event.key]);
-  });
-  await draw(element, figureOf(element));
-}
-
-let webGL;
-function hasWebGL() {
-  return (webGL ??= Boolean(document.createElement("canvas").getContext("webgl")));
-}
-
-function turn(element, round, up) {
-  const { x, y, z } = element.layout.scene.camera.eye;
-  const distance = Math.hypot(x, y, z);
-  const azimuth = Math.atan2(y, x) + round;
-  const elevation = Math.max(-1.5, Math.min(1.5, Math.asin(z / distance) + up));
-  const across = distance * Math.cos(elevation);
-  const eye = { x: across * Math.cos(azimuth), y: across * Math.sin(azimuth), z: distance * Math.sin(elevation) };
-  Plotly.relayout(element, { "scene.camera.eye": eye });
 }

@@ -11,10 +11,12 @@ const CONNECTION = {
   "signed-out": ["Signed out.", "Open the link that `chamber status --link` prints."],
 };
 const HOLDS = { pause: "Paused.", stop: "Stopped.", fault: "The bench has a fault." };
+const HOLD_LAPSES_MS = 2000;
 const SUBJECTS = { measuring: "The run", moving: "The move", homing: "Homing", calibrating: "The calibration" };
 
 let complaint = null;
 let lastTask;
+let holdSeen = {};
 
 export function complain(heading, message, ...buttons) {
   complaint = heading && { heading, message, buttons };
@@ -22,14 +24,16 @@ export function complain(heading, message, ...buttons) {
 }
 
 function banner(kind, heading, message, ...buttons) {
-  const parts = message.split("`").map((part, place) => (place % 2 ? el("code", {}, part) : part));
+  const parts = message.split(/`(chamber [^`]+)`/).map((part, place) => (place % 2 ? el("code", {}, part) : part));
   return el("div", { class: `banner ${kind}` }, el("p", {}, el("b", {}, `${heading} `), ...parts), ...buttons);
 }
 
-function benchBanners({ prompt, hold, problem, queue }) {
+function benchBanners({ state, prompt, hold, problem, queue }) {
   const post = (text, path, kind = "") => el("button", { "data-post": path, class: kind }, text);
-  // A pause or a stop with nothing waiting behind it shows well enough on the run itself.
-  const held = hold && (hold.cause === "fault" || queue.some((job) => job.held));
+  // A hold with nothing behind it lapses at once, and is not worth a flash of banner.
+  if (hold?.since !== holdSeen.since) holdSeen = { since: hold?.since, at: Date.now() };
+  const lasting = state === "idle" && Date.now() - holdSeen.at > HOLD_LAPSES_MS;
+  const held = hold && (hold.cause === "fault" || lasting || queue.some((job) => job.held));
   const told = hold?.reason === complaint?.message || hold?.reason === problem;
   return [
     prompt && banner("prompt", "Over to you.", prompt.instruction, post("Done", `/prompts/${prompt.prompt}`, "primary")),

@@ -49,12 +49,13 @@ export function inTurn(work) {
   };
 }
 
-let stream, timer;
+let stream, timer, situation;
 
 // A hidden tab gives up its connection, for the same reason.
 export function connect() {
   stream?.close();
   clearTimeout(timer);
+  situation = null;
   if (document.hidden) return;
   stream = new EventSource(`${API}/events`);
   stream.onerror = lost;
@@ -65,18 +66,17 @@ export function connect() {
     heard(JSON.parse(event.data));
   });
   for (const name of ["estimate", "result"]) {
-    stream.addEventListener(name, (event) => announce(name, JSON.parse(event.data)));
+    stream.addEventListener(name, (event) => announce("figures", JSON.parse(event.data)));
   }
+  // A short run can begin and end between two statuses.
+  stream.addEventListener("result", () => announce("change"));
 }
-
-let situation;
 
 function heard(status) {
   daemon.status = status;
   if (daemon.connection !== "connected") {
     setConnection("connected");
     announce("reconnected");
-    situation = null;
   }
   announce("status", status);
   const present = JSON.stringify([status.task, status.hold, status.queue, Boolean(status.progress)]);

@@ -57,7 +57,7 @@ export class Estimates {
     if (values.length) {
       layout.yaxis.range = [Math.min(...values) - 0.5, Math.max(...values) + 0.5];
     } else {
-      const text = this.latest?.status === "running" ? "They come once the samples<br>are spread over the sphere." : "None to show.";
+      const text = this.latest?.status === "running" ? "They come once the samples<br>are spread over the sphere." : "None are kept for this run.<br>Its plots have what it measured.";
       layout.annotations = [{ text, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }];
       layout.xaxis.visible = layout.yaxis.visible = false;
     }

@@ -96,12 +96,7 @@ function remember(result) {
   changed = true;
 }
 
-on("estimate", remember);
-on("result", (result) => {
-  remember(result);
-  // A short run can begin and end between two statuses.
-  if (!byId("now").hidden) refresh();
-});
+on("figures", remember);
 on("status", ({ progress }) => {
   changed ||= Boolean(progress) && progress.samples !== run?.samples;
   showProgress();

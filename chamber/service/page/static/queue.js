@@ -5,7 +5,7 @@ import { api, daemon, inTurn } from "./daemon.js";
 import { badge, byId, el, empty, fill, sentence, table, when } from "./dom.js";
 
 const buttons = (...children) => el("div", { class: "actions" }, ...children);
-const hours = ({ window, timezone }) => (window ? `${window}, ${timezone}` : "Any");
+const hours = ({ window, timezone }) => (window ? `${window}, ${timezone}` : "At any hour");
 const start = (moment, held) => [moment ? sentence(when(moment)) : "When the bench is free", " ", held && badge("held", "paused")];
 
 function jobRow(job) {

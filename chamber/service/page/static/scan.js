@@ -18,7 +18,7 @@ let typing;
 export async function show() {
   const names = new Set((await api("/calibrations").catch(() => [])).map(({ name }) => name));
   const options = [...names].map((name) => el("option", { value: name }, name));
-  fill(form.elements.calibration, el("option", { value: "" }, "None, or as [range] gives"), ...options);
+  fill(form.elements.calibration, el("option", { value: "" }, "None"), ...options);
   preview();
 }
 

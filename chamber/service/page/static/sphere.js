@@ -1,21 +1,22 @@
 // The samples on the front and back of the sphere, each seen from outside with areas kept true.
 // A plain canvas, since this is redrawn all night on the computer that runs the scan.
 
+import { colourScale } from "./solid.js";
+
 const RANGE_DB = 40;
 const RADIUS = 262;
 const CENTRES = [[300, 350], [900, 350]];
-const SHADES = 64;
 
 export class Sphere {
   constructor(canvas) {
     this.context = canvas.getContext("2d");
-    this.shades = shades(canvas.dataset.colours.split(" "));
+    this.colour = colourScale(canvas.dataset.colours.split(" "));
     this.plan({ points: {}, grid_size: 1 });
   }
 
   plan({ points, grid_size }) {
     this.places = Object.entries(points).map(([point, [theta, phi]]) => [Number(point), ...place(theta, phi)]);
-    this.dot = Math.max(2, Math.min(14, (1.45 * RADIUS) / Math.sqrt(grid_size)));
+    this.dot = Math.max(2, Math.min(14, (1.2 * RADIUS) / Math.sqrt(grid_size)));
     this.clear();
   }
 
@@ -39,7 +40,7 @@ export class Sphere {
     for (const [point, x, y] of this.places) {
       if (!this.powers.has(point)) continue;
       const share = 1 + (10 * Math.log10(Math.max(this.powers.get(point) / strongest, 1e-20))) / RANGE_DB;
-      context.fillStyle = this.shades[Math.round(Math.max(share, 0) * (SHADES - 1))];
+      context.fillStyle = `rgb(${this.colour(share).join(" ")})`;
       this.circle(x, y, this.dot).fill();
     }
     if (progress) {
@@ -51,13 +52,13 @@ export class Sphere {
 
   drawFrame() {
     const { context } = this;
-    const size = Math.min(40, Math.round((13 * context.canvas.width) / context.canvas.clientWidth));
+    const size = Math.min(36, Math.round((13 * context.canvas.width) / context.canvas.clientWidth));
     Object.assign(context, { strokeStyle: "#dde3ea", lineWidth: 2, fillStyle: "#5a6675", textAlign: "center" });
     context.font = `${size}px "Segoe UI", Arial, sans-serif`;
     for (const [side, [x, y]] of CENTRES.entries()) {
       for (const theta of [30, 60, 90]) this.circle(x, y, distance(theta)).stroke();
-      context.fillText(side ? "Back, θ > 90°" : "Front, θ ≤ 90°", x, 36);
-      context.fillText("y", x, y - RADIUS - 18);
+      context.fillText(side ? "Back, θ > 90°" : "Front, θ ≤ 90°", x, 30);
+      context.fillText("y", x, y - RADIUS - 16);
     }
     context.fillText("x", 600, CENTRES[0][1] + size / 4);
   }
@@ -77,14 +78,4 @@ function place(theta, phi) {
   const [x, y] = CENTRES[Number(back)];
   const out = distance(back ? 180 - theta : theta);
   return [x + (back ? -out : out) * Math.cos(radians(phi)), y - out * Math.sin(radians(phi))];
-}
-
-function shades(stops) {
-  const channels = stops.map((stop) => [1, 3, 5].map((at) => parseInt(stop.slice(at, at + 2), 16)));
-  return Array.from({ length: SHADES }, (_, shade) => {
-    const along = (shade / (SHADES - 1)) * (stops.length - 1);
-    const first = Math.min(Math.floor(along), stops.length - 2);
-    const mixed = channels[first].map((low, n) => low + (along - first) * (channels[first + 1][n] - low));
-    return `rgb(${mixed.map(Math.round).join(" ")})`;
-  });
 }
