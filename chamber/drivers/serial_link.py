@@ -3,35 +3,49 @@
 from __future__ import annotations
 
 import contextlib
+import socket
 import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from pydantic import Field
+
 from chamber.drivers.clock import Clock
 from chamber.drivers.errors import BadReadingError, InstrumentError, LinkError
+from chamber.settings import Settings
+from chamber.units import Duration
 
 if TYPE_CHECKING:
     from serial import Serial
 
-_SLICE_S = 0.05
+_SLICE_S = 0.01
 _LONGEST_REPLY = 16_000_000
+
+
+class SerialSettings(Settings):
+    """The base of the settings of a driver that uses a SerialLink."""
+
+    address: str = Field(min_length=1)
+    """A port such as "COM3" or "/dev/ttyUSB0", or a URL such as "socket://192.168.0.7:23"."""
+    timeout: Duration = Field(default=5.0, gt=0, le=3600)
+    """How long a reply may take. The time of a sweep or a move is allowed for separately."""
 
 
 class SerialLink:
     """Deadlines are in real seconds, because a simulated clock does not hurry a wire."""
 
     def __init__(
-        self, address: str, clock: Clock, timeout_s: float, baud: int = 115200, dtr: bool = True
+        self, settings: SerialSettings, clock: Clock, *, baud: int = 115200, dtr: bool = True
     ) -> None:
-        self.address = address
-        self.timeout_s = timeout_s
+        self.address = settings.address
+        self.timeout_s = settings.timeout
         self._clock = clock
         self._baud = baud
         self._dtr = dtr
         self._port: Serial | None = None
         self._received = bytearray()
         self._stoppable = True
-        self._is_socket = address.lower().startswith("socket://")
+        self.is_socket = self.address.lower().startswith("socket://")
 
     def open(self) -> None:
         import serial
@@ -43,8 +57,12 @@ class SerialLink:
             )
             if not self.address.lower().startswith("rfc2217://"):  # which has no write timeout
                 port.write_timeout = self.timeout_s
-            port.dtr = self._dtr
+            # RTS without DTR would hold an ESP32 in reset.
+            port.dtr = port.rts = self._dtr
             port.open()
+            if self.is_socket and hasattr(port, "_socket"):
+                # Or the second of two writes waits until the first has been acknowledged.
+                port._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         except (ValueError, TypeError) as error:
             raise InstrumentError(
                 f"Cannot use the address {self.address!r}: {error}. Give a port such as "
@@ -59,7 +77,7 @@ class SerialLink:
         self._received.clear()
         if port is not None:
             with contextlib.suppress(Exception):
-                if self._is_socket and hasattr(port, "_socket"):
+                if self.is_socket and hasattr(port, "_socket"):
                     # pyserial's own close would go on to sleep for 0.3 s.
                     port._socket.close()
                     port.is_open = False
@@ -135,7 +153,7 @@ class SerialLink:
     def _receive(self) -> None:
         with self._open_port() as port:
             self._received += port.read(1)
-            if self._is_socket:
+            if self.is_socket:
                 # A socket's in_waiting is at most 1, however much has arrived.
                 port.timeout = 0
                 self._received += port.read(65536)

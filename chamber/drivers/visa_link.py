@@ -55,12 +55,12 @@ class VisaLink:
         """Further attributes, such as baud_rate, are set on the PyVISA resource."""
         self.address = settings.address
         self._settings = settings
-        self._attributes = attributes | {
+        self._attributes: dict[str, Any] = attributes | {
             "write_termination": write_termination,
             "read_termination": read_termination,
         }
         self._resource: MessageBasedResource | None = None
-        self.is_open = False
+        self._is_open = False
 
     @property
     def is_socket(self) -> bool:
@@ -70,10 +70,10 @@ class VisaLink:
         """A socket that nobody listens on is noticed only at the first write or query."""
         self.close()
         self._resource = self._connect()
-        self.is_open = True
+        self._is_open = True
 
     def close(self) -> None:
-        self.is_open = False
+        self._is_open = False
         self.hang_up()
 
     def hang_up(self) -> None:
@@ -90,12 +90,11 @@ class VisaLink:
         with self._exchange(command) as resource:
             resource.write(command)
 
-    def query(self, command: str) -> str:
-        """One line of reply, without the space around it."""
-        return self.query_patiently(command, 0.0, None)
+    def query(self, command: str, *, extra_s: float = 0.0, clock: Clock | None = None) -> str:
+        """One line of reply, stripped, which may take `extra_s` beyond the timeout.
 
-    def query_patiently(self, command: str, extra_s: float, clock: Clock | None) -> str:
-        """Wait this much beyond the timeout. On a socket, the clock lets a stop end the wait."""
+        On a socket, the clock lets a stop end the wait.
+        """
         self.write(command)
         wait_s = self._settings.timeout + extra_s
         with self._exchange(command, wait_s) as resource:
@@ -137,7 +136,7 @@ class VisaLink:
 
     @contextmanager
     def _exchange(self, command: str, wait_s: float = 0.0) -> Iterator[MessageBasedResource]:
-        if not self.is_open:
+        if not self._is_open:
             raise LinkError(f"The link to {self.address} is not open.")
         resource = self._resource = self._resource or self._connect()
         try:

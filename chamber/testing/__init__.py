@@ -1,1 +1,8 @@
-"""The kit for testing automation and drivers."""
+"""The conformance suites: what a scan relies on in a driver, as pytest classes to inherit from.
+
+The names in __init__.pyi are loaded when first used.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

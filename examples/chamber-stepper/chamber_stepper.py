@@ -2,22 +2,26 @@
 
 import re
 
-from chamber.drivers import BadReadingError, Driver, Duration, MotionStatus, Settings, hookimpl
-from chamber.drivers.serial_link import SerialLink
+from chamber.drivers import (
+    BadReadingError,
+    Driver,
+    MotionStatus,
+    SerialLink,
+    SerialSettings,
+    hookimpl,
+)
 
 
-class StepperSettings(Settings):
-    address: str
-    """A serial port such as COM3, or a pyserial URL."""
-    timeout: Duration = 2.0
+class StepperSettings(SerialSettings):
     steps_per_degree: float = 10.0
+    """Of both motors."""
 
 
 class Stepper:
     axes = ("azimuth", "roll")
 
     def __init__(self, settings, context):
-        self._link = SerialLink(settings.address, context.clock, settings.timeout)
+        self._link = SerialLink(settings, context.clock)
         self._scale = settings.steps_per_degree
 
     def open(self):

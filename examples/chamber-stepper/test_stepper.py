@@ -4,24 +4,19 @@ import pytest
 from chamber_stepper import Stepper, StepperSettings
 
 from chamber.drivers import Context, InstantClock
-from chamber.testing.conformance import PositionerConformance
-from chamber_simulators.emulators.serving import Device, SocketServer
-from chamber_simulators.settings import SimulatorSettings
-from chamber_simulators.virtual_range import VirtualRange
+from chamber.testing import PositionerConformance
+from chamber_simulators import LineDevice, Rack
 
 
-class Firmware(Device):
+class Firmware(LineDevice):
+    reply_end = "\r\n"
+
     def __init__(self, virtual_range):
         self._motors = {"A": virtual_range.axes["azimuth"], "R": virtual_range.axes["roll"]}
-        self._unfinished = b""
 
-    def receive(self, data):
-        *lines, self._unfinished = (self._unfinished + data).split(b"\n")
-        return "".join(self._answer(line.decode().split()) + "\r\n" for line in lines).encode()
-
-    def _answer(self, words):
+    def answer(self, command):
         motors = self._motors.values()
-        match words:
+        match command.split():
             case ["ID"]:
                 return "Stepper 1.0"
             case ["WHERE"]:
@@ -45,6 +40,6 @@ class TestStepper(PositionerConformance):
 
     @pytest.fixture
     def positioner(self, clock):
-        virtual_range = VirtualRange(SimulatorSettings(speed=200, acceleration=2000), clock)
-        with SocketServer(Firmware(virtual_range)) as server:
-            yield Stepper(StepperSettings(address=server.url), Context(clock))
+        with Rack({"speed": 200, "acceleration": 2000}, clock=clock) as rack:
+            address = rack.serve(Firmware(rack.range)).url
+            yield Stepper(StepperSettings(address=address), Context(clock))

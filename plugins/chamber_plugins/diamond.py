@@ -16,9 +16,9 @@ from chamber.drivers import (
     LinkError,
     MotionError,
     MotionStatus,
+    SerialLink,
     hookimpl,
 )
-from chamber.drivers.serial_link import SerialLink
 from chamber_plugins.positioning.arrival import Arrival, Habits
 from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, wait_for_braking
 from chamber_plugins.positioning.zero import StepperSettings, Zero
@@ -67,7 +67,7 @@ class Diamond:
             for axis, motor in settings.axes.items()
             if axis in settings.currents
         }
-        self._link = SerialLink(settings.address, context.clock, settings.timeout, baud=57600)
+        self._link = SerialLink(settings, context.clock, baud=57600)
         self._zero = Zero("diamond-d6050", settings.axes, context, settings.remember_zero)
         self._arrivals = {
             motor: Arrival(Habits(0.5 / scale, 0.5 / scale, patience_s=1.0), context.clock)

@@ -14,9 +14,10 @@ from chamber.drivers import (
     InstrumentError,
     MotionError,
     Positioner,
+    VisaLink,
+    VisaSettings,
     hookimpl,
 )
-from chamber.drivers.visa_link import VisaLink, VisaSettings
 from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, flag, number
 from chamber_plugins.positioning.turntables import Turntables
 

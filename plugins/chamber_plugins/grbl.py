@@ -16,9 +16,9 @@ from chamber.drivers import (
     InstrumentError,
     MotionError,
     MotionStatus,
+    SerialLink,
     hookimpl,
 )
-from chamber.drivers.serial_link import SerialLink
 from chamber_plugins.positioning.arrival import Arrival, Habits
 from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, wait_for_braking
 from chamber_plugins.positioning.grbl_board import LETTERS, Board, Report
@@ -41,6 +41,8 @@ class GrblSettings(StepperSettings):
     """The speed of the serial port."""
     dtr: bool = True
     """False keeps some boards from restarting, or from being held in reset, on connection."""
+    boot_time: Duration = Field(default=2.5, le=60)
+    """How long to keep silent on a newly opened port, unless the board greets sooner."""
     status_interval: Duration = Field(default=0.2, le=2)
     """The least time between status requests during a move."""
 
@@ -50,9 +52,7 @@ class Grbl:
         self._settings = settings
         self._clock = context.clock
         self._zero = Zero("grbl", settings.axes, context, settings.remember_zero)
-        self._link = SerialLink(
-            settings.address, context.clock, settings.timeout, settings.baud, settings.dtr
-        )
+        self._link = SerialLink(settings, context.clock, baud=settings.baud, dtr=settings.dtr)
         self._board = Board(self._link, on_alarm=self._zero.lose)
         self._doing: Literal["nothing", "moving", "braking", "homing"] = "nothing"
         self._arrivals: dict[str, Arrival] = {}
@@ -66,7 +66,7 @@ class Grbl:
     def open(self) -> None:
         self._doing, self._ask_again_at = "nothing", -math.inf
         self._zero.load()
-        self._board.connect()
+        self._board.connect(self._settings.boot_time)
         report = self._board.report()
         counts = self._counts(report)
         self._arrivals = {motor: Arrival(self._habits(motor), self._clock) for motor in counts}

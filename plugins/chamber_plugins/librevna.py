@@ -16,9 +16,9 @@ from chamber.drivers import (
     InstrumentError,
     LinkError,
     SweepSetup,
+    VisaSettings,
     hookimpl,
 )
-from chamber.drivers.visa_link import VisaSettings
 from chamber_plugins.receiving.readings import (
     Averages,
     PowerDbm,

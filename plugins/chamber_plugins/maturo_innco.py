@@ -10,13 +10,15 @@ from pydantic import Field
 from chamber.drivers import (
     Axis,
     BadReadingError,
+    Clock,
     Context,
     Driver,
     InstrumentError,
     Positioner,
+    VisaLink,
+    VisaSettings,
     hookimpl,
 )
-from chamber.drivers.visa_link import VisaLink, VisaSettings
 from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, flag, number
 from chamber_plugins.positioning.turntables import Turntables
 
@@ -57,7 +59,7 @@ class _PacketLink(VisaLink):
         time.sleep(_PACKET_PAUSE_S)  # Or the command is lost.
         self.hang_up()
 
-    def query(self, command: str) -> str:
+    def query(self, command: str, *, extra_s: float = 0.0, clock: Clock | None = None) -> str:
         super().write(command)
         reply = self.read(command)
         self.hang_up()

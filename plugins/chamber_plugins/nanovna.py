@@ -15,14 +15,13 @@ from chamber.drivers import (
     BadReadingError,
     Context,
     Driver,
-    Duration,
     Frequency,
     InstrumentError,
-    Settings,
+    SerialLink,
+    SerialSettings,
     SweepSetup,
     hookimpl,
 )
-from chamber.drivers.serial_link import SerialLink
 from chamber.units import format_frequency
 from chamber_plugins.receiving.readings import (
     Averages,
@@ -46,11 +45,7 @@ _HIGHEST_HZ = 2**32 - 1
 _NARROWEST_BANDWIDTH_HZ = 10.0
 
 
-class NanoVnaSettings(Settings):
-    address: str = Field(min_length=1)
-    """A serial port, such as "COM3" or "/dev/ttyACM0", or a pyserial URL."""
-    timeout: Duration = Field(default=5.0, gt=0, le=3600)
-    """How long a reply may take. The time of a sweep is allowed for separately."""
+class NanoVnaSettings(SerialSettings):
     reflection: Literal["S11"] | None = None
     """Give "S11" if the antenna is on port 1, and the device is calibrated at its connector."""
     if_bandwidth: Frequency | None = Field(default=None, ge=1, le=65535)
@@ -62,7 +57,7 @@ class NanoVnaSettings(Settings):
 class NanoVna:
     def __init__(self, settings: NanoVnaSettings, context: Context) -> None:
         self._settings = settings
-        self._link = SerialLink(settings.address, context.clock, settings.timeout)
+        self._link = SerialLink(settings, context.clock)
         self._name = f"The NanoVNA at {settings.address}"
         self._identity = ""
         self._stretches: list[Stretch] | None = None
@@ -217,7 +212,7 @@ class NanoVna:
         self._busy_until_s = 0.0
 
     def _patience_s(self) -> float:
-        return self._settings.timeout + max(self._busy_until_s - time.monotonic(), 0)
+        return self._link.timeout_s + max(self._busy_until_s - time.monotonic(), 0)
 
 
 @hookimpl

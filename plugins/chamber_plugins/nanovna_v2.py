@@ -12,14 +12,13 @@ from chamber.drivers import (
     BadReadingError,
     Context,
     Driver,
-    Duration,
     Frequency,
     InstrumentError,
-    Settings,
+    SerialLink,
+    SerialSettings,
     SweepSetup,
     hookimpl,
 )
-from chamber.drivers.serial_link import SerialLink
 from chamber.units import format_frequency
 from chamber_plugins.receiving.readings import Averages, checked_ratios, configured, mean_of
 from chamber_plugins.receiving.stretches import Stretch, even_stretches
@@ -41,13 +40,11 @@ _MOST_POINTS = 1023
 _RECORDS_PER_READ = 64
 _SLOWEST_POINT_S = 0.05
 _MOST_PASSES = 4
+# Records carry no frequency, so those of the sweep before must have time to end.
+_RETUNE_S = 0.05
 
 
-class NanoVnaV2Settings(Settings):
-    address: str = Field(min_length=1)
-    """A serial port, such as "COM3" or "/dev/ttyACM0", or a pyserial URL."""
-    timeout: Duration = Field(default=5.0, gt=0, le=3600)
-    """How long a reply may take. The time of a sweep is allowed for separately."""
+class NanoVnaV2Settings(SerialSettings):
     max_frequency: Frequency | None = Field(default=None, le=1e12)
     """By default a V2's: 3 GHz, or 4.4 GHz from board revision 4. Raise it for a LiteVNA."""
     averages: Averages = 1
@@ -70,7 +67,8 @@ class _Sweep:
 class NanoVnaV2:
     def __init__(self, settings: NanoVnaV2Settings, context: Context) -> None:
         self._settings = settings
-        self._link = SerialLink(settings.address, context.clock, settings.timeout)
+        self._link = SerialLink(settings, context.clock)
+        self._clock = context.clock
         self._name = f"The NanoVNA V2 at {settings.address}"
         self._hardware, self._firmware = 0, (0, 0)
         self._sweeps: list[_Sweep] | None = None
@@ -186,6 +184,7 @@ class NanoVnaV2:
             self._set(_START, 8, sweep.start_hz)
             self._set(_STEP, 8, sweep.step_hz)
             self._set(_POINTS, 2, sweep.points)
+            self._clock.sleep(_RETUNE_S)
             self._tuned = sweep
 
     def _set(self, register: int, size: int, value: int) -> None:
@@ -212,7 +211,7 @@ class NanoVnaV2:
         self._records_owed = 0
 
     def _patience_s(self) -> float:
-        return self._settings.timeout + self._records_owed * _SLOWEST_POINT_S
+        return self._link.timeout_s + self._records_owed * _SLOWEST_POINT_S
 
 
 @hookimpl

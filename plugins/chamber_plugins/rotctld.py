@@ -15,10 +15,11 @@ from chamber.drivers import (
     InstrumentError,
     LinkError,
     MotionStatus,
+    SerialLink,
+    SerialSettings,
     Settings,
     hookimpl,
 )
-from chamber.drivers.serial_link import SerialLink
 from chamber_plugins.positioning.arrival import Arrival, Habits
 from chamber_plugins.positioning.common import ONE_CHANNEL_EACH, check_within, mount_setting, number
 
@@ -84,7 +85,8 @@ class _Motor:
 class Rotctld:
     def __init__(self, settings: RotctldSettings, context: Context) -> None:
         self._settings = settings
-        self._link = SerialLink(f"socket://{settings.address}", context.clock, settings.timeout)
+        wire = SerialSettings(address=f"socket://{settings.address}", timeout=settings.timeout)
+        self._link = SerialLink(wire, context.clock)
         self._motors = {axis: _Motor(axis, settings.steady, context) for axis in settings.axes}
         self._limits: dict[Channel, tuple[float, float]] = {}
         self._commanded: dict[Channel, float] = {}

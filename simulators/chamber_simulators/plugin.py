@@ -1,9 +1,26 @@
 """Offers the drivers called "sim", the [simulator] table and the bench of emulators."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import Any
 
-from chamber.drivers import Context, Driver, Positioner, Receiver, Settings, Simulator, hookimpl
-from chamber_simulators.emulators.bench import emulator_names, serve_bench
+from chamber.drivers import (
+    Context,
+    Driver,
+    EmulatedBench,
+    Positioner,
+    Receiver,
+    Settings,
+    Simulator,
+    hookimpl,
+)
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import (
+    PositionerEmulator,
+    ReceiverEmulator,
+    Table,
+    find_emulators,
+)
 from chamber_simulators.positioner import SimPositioner, SimPositionerSettings
 from chamber_simulators.receiver import SimReceiver
 from chamber_simulators.settings import SimulatorSettings
@@ -28,7 +45,20 @@ def chamber_receivers() -> list[Driver[Any, Receiver]]:
 
 @hookimpl
 def chamber_simulators() -> list[Simulator]:
-    return [Simulator(SimulatorSettings, emulator_names, serve_bench)]
+    return [Simulator(SimulatorSettings, _emulator_names, _serve)]
+
+
+def _emulator_names() -> dict[str, list[str]]:
+    return {
+        "positioner": sorted(find_emulators(PositionerEmulator)),
+        "receiver": sorted(find_emulators(ReceiverEmulator)),
+    }
+
+
+@contextlib.contextmanager
+def _serve(bench: EmulatedBench, settings: SimulatorSettings) -> Iterator[Table]:
+    with Rack(settings, mount=bench.mount, terminals=bench.terminals) as rack:
+        yield rack.bench(bench.positioner, bench.receiver)
 
 
 def _positioner(settings: SimPositionerSettings, context: Context) -> SimPositioner:

@@ -1,9 +1,9 @@
 import contextlib
+import socket
 
 import pytest
 
-from chamber.drivers import InstantClock, InstrumentError, LinkError
-from chamber.drivers.serial_link import SerialLink
+from chamber.drivers import InstantClock, InstrumentError, LinkError, SerialLink, SerialSettings
 from chamber_simulators.emulators.serving import Device, SocketServer, TerminalServer
 
 
@@ -14,7 +14,7 @@ class Echo(Device):
 
 @contextlib.contextmanager
 def opened(address):
-    link = SerialLink(address, InstantClock(), timeout_s=30)
+    link = SerialLink(SerialSettings(address=address, timeout=30), InstantClock())
     link.open()
     with contextlib.closing(link):
         yield link
@@ -57,8 +57,14 @@ def test_a_bad_address_is_not_worth_retrying():
 
 
 @pytest.mark.parametrize("level", [True, False])
-def test_dtr_is_at_its_level_from_the_start(level):
-    link = SerialLink("loop://", InstantClock(), timeout_s=30, dtr=level)
+def test_dtr_and_rts_are_at_one_level_from_the_start(level):
+    link = SerialLink(SerialSettings(address="loop://"), InstantClock(), dtr=level)
     link.open()
     with contextlib.closing(link):
-        assert link._port.dsr is level  # The loopback port wires DTR to DSR.
+        # The loopback port wires DTR to DSR, and RTS to CTS.
+        assert (link._port.dsr, link._port.cts) == (level, level)
+
+
+def test_a_socket_holds_no_write_back():
+    with SocketServer(Echo()) as served, opened(served.url) as link:
+        assert link._port._socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)

@@ -3,8 +3,14 @@ import threading
 
 import pytest
 
-from chamber.drivers import BadReadingError, InstrumentError, LinkError, Stopped
-from chamber.drivers.visa_link import VisaLink, VisaSettings
+from chamber.drivers import (
+    BadReadingError,
+    InstrumentError,
+    LinkError,
+    Stopped,
+    VisaLink,
+    VisaSettings,
+)
 from chamber_simulators.emulators.serving import Device, SocketServer
 
 
@@ -59,13 +65,13 @@ def test_a_late_reply_never_answers_the_next_query(server, connect):
     with pytest.raises(LinkError, match=r"did not answer LATE\? within 0\.5 s"):
         link.query("LATE?")
     server.device.release.set()
-    assert link.query_patiently("WHO?", 60, None) == "me"
+    assert link.query("WHO?", extra_s=60) == "me"
 
 
 def test_a_slow_reply_is_given_its_extra_time(server, connect):
     link = connect(timeout=0.1)
     threading.Timer(0.3, server.device.release.set).start()
-    assert link.query_patiently("LATE?", 60, None) == "late"
+    assert link.query("LATE?", extra_s=60) == "late"
 
 
 def test_the_operators_stop_ends_a_wait(connect):
@@ -75,7 +81,7 @@ def test_the_operators_stop_ends_a_wait(connect):
 
     link = connect(timeout=3600)
     with pytest.raises(Stopped):
-        link.query_patiently("LATE?", 0, StoppedClock())
+        link.query("LATE?", clock=StoppedClock())
     assert link.query("WHO?") == "me"
 
 

@@ -9,7 +9,7 @@ from sqlalchemy import create_engine, text
 from sqlalchemy.exc import OperationalError
 
 from chamber.drivers import Arrangement, BadReadingError, InstrumentError, LinkError, MotionError
-from chamber.testing.conformance import PositionerConformance, ReceiverConformance
+from chamber.testing import PositionerConformance, ReceiverConformance
 from chamber_simulators.settings import SimulatorSettings
 from tests.simulators.sim import build
 

@@ -11,8 +11,10 @@ from chamber.drivers import Context, EmulatedBench
 from chamber.errors import InputError
 from chamber.scan.bench import parse_bench
 from chamber.workspace import Workspace
-from chamber_simulators.emulators.bench import emulator_names, serve_bench
+from chamber_simulators.plugin import chamber_simulators
 from chamber_simulators.settings import SimulatorSettings
+
+(SIMULATOR,) = chamber_simulators()
 
 SCAN = {
     "name": "emulated",
@@ -52,12 +54,12 @@ def test_the_printed_bench_measures_the_antenna_until_the_command_is_ended(tmp_p
 
 @pytest.mark.parametrize(
     ("positioner", "receiver"),
-    [(name, "nanovna") for name in emulator_names()["positioner"]]
-    + [("grbl", name) for name in emulator_names()["receiver"]],
+    [(name, "nanovna") for name in SIMULATOR.emulators()["positioner"]]
+    + [("grbl", name) for name in SIMULATOR.emulators()["receiver"]],
 )
 def test_every_emulator_gives_a_valid_bench_with_a_controller_for_each_axis(positioner, receiver):
     wanted = EmulatedBench(positioner, receiver, "elevation-over-azimuth")
-    with serve_bench(wanted, SimulatorSettings()) as tables:
+    with SIMULATOR.serve(wanted, SimulatorSettings()) as tables:
         bench = parse_bench(tables)
     built = [driver.build(settings, Context()) for driver, settings in bench.positioner_drivers()]
     assert sorted(axis for each in built for axis in each.axes) == sorted(bench.axes)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from chamber.drivers import Arrangement, MotionStatus
-from chamber.testing.conformance import PositionerConformance, ReceiverConformance
+from chamber.testing import PositionerConformance, ReceiverConformance
 from tests.simulators.sim import build
 
 # A mistake is given the sound driver and its clock, and returns the methods that it replaces.

@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from chamber.drivers import BadReadingError, InstrumentError, LinkError, MotionError
-from chamber.drivers.serial_link import SerialLink
+from chamber.drivers import BadReadingError, InstrumentError, LinkError, MotionError, SerialLink
 from chamber_plugins.positioning.common import number, wait_for_braking
 
 LETTERS = "XYZABC"
 
 _ASK_STATUS, _HOLD, _CANCEL_JOG, _RESET = b"?", b"!", b"\x85", b"\x18"
+_GREETING = b"Grbl"
 _KNOCK_S = 0.2
 # A feed that nobody else would set. Jogs ignore it, and a restart clears it.
 _MARK = 1778
@@ -57,9 +57,12 @@ class Board:
         self._marked = False
         self._offset: dict[str, float] = {}
 
-    def connect(self) -> None:
+    def connect(self, boot_s: float) -> None:
         """Leaves the board at rest with nothing queued, and its settings read."""
         self.link.open()
+        # A Mega's boot loader takes any byte for the start of an upload, and waits for the rest.
+        if boot_s and not self.link.is_socket:
+            self.link.wait_for(_GREETING, boot_s)
         self.alarmed = self._marked = False
         self.settings, self._offset = {}, {}
         if not self._knock():  # After a limit alarm it answers nothing but a reset.
@@ -71,17 +74,19 @@ class Board:
         self.build = self.command("$I")
         found = (re.match(r"\$(\d+)=(-?\d+\.?\d*)", line) for line in self.command("$$"))
         self.settings = {int(match[1]): float(match[2]) for match in found if match}
-        self._offset = {}
-        for _ in range(_MOST_REPORTS_BETWEEN_OFFSETS + 1):
-            if not self._offset:
-                self.report()
+        self._read_offset()
 
     def reset(self) -> None:
+        self.link.discard_input(quiet_s=0)
         self.link.write(_RESET)
+        # A report from before the reset would pass for a sign that it is over.
+        if self.link.wait_for(_GREETING, self.link.timeout_s):
+            self.link.read_until(_GREETING)
         if not self._knock():
             raise self.link.no_reply()
         self.link.discard_input(quiet_s=0.02)
         self.alarmed = self._marked = False
+        self._read_offset()  # A reset clears G92, and goes back to G54.
 
     def has_our_mark(self) -> bool:
         """Whether it has run without a restart since our last jog."""
@@ -91,11 +96,13 @@ class Board:
 
     def jog(self, targets: dict[str, float], feed_per_minute: float) -> None:
         """Unlike G1, a jog can be cancelled without a reset."""
-        if not self._marked:
-            self.command(f"G21 F{_MARK}")
-            self._marked = True
         words = " ".join(f"{m}{to - self._offset.get(m, 0.0):.3f}" for m, to in targets.items())
-        self.command(f"$J=G21 G90 {words} F{feed_per_minute:.1f}")
+        # A cancel overtakes a jog that has not been acknowledged, and is then ignored.
+        with self.link.unstoppable():
+            if not self._marked:
+                self.command(f"G21 F{_MARK}")
+                self._marked = True
+            self.command(f"$J=G21 G90 {words} F{feed_per_minute:.1f}")
 
     def cancel_jog(self) -> None:
         self.link.write(_CANCEL_JOG)
@@ -126,10 +133,19 @@ class Board:
         deadline = time.monotonic() + self.link.timeout_s
         while time.monotonic() < deadline:
             self.link.write(_ASK_STATUS)
-            if self.link.wait_for(b">\r\n", _KNOCK_S):
-                self.link.read_until(b">\r\n")
-                return True
+            while self.link.wait_for(b"\n", min(_KNOCK_S, self.link.timeout_s)):
+                line = self.link.read_line()
+                if line.endswith(">"):
+                    return True
+                if _BANNER.search(line) or time.monotonic() > deadline:
+                    break
         return False
+
+    def _read_offset(self) -> None:
+        self._offset = {}
+        for _ in range(_MOST_REPORTS_BETWEEN_OFFSETS + 1):
+            if not self._offset:
+                self.report()
 
     def _bring_to_rest(self) -> None:
         state = self.report().state

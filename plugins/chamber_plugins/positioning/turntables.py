@@ -4,8 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Protocol
 
-from chamber.drivers import Axis, Context, MotionStatus
-from chamber.drivers.visa_link import VisaLink
+from chamber.drivers import Axis, Context, MotionStatus, VisaLink
 from chamber_plugins.positioning.arrival import Arrival, Habits
 from chamber_plugins.positioning.common import check_within, mount_setting, stop_each
 

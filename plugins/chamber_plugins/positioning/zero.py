@@ -5,9 +5,9 @@ import os
 from collections.abc import Mapping
 from typing import Literal
 
-from pydantic import BaseModel, Field, FiniteFloat
+from pydantic import BaseModel, FiniteFloat
 
-from chamber.drivers import Axis, Context, Duration, InstrumentError, MotionError, Settings
+from chamber.drivers import Axis, Context, InstrumentError, MotionError, SerialSettings
 
 log = logging.getLogger(__name__)
 
@@ -15,11 +15,7 @@ Counts = Mapping[str, float]
 """What each motor's counter says, in degrees."""
 
 
-class StepperSettings(Settings):
-    address: str = Field(min_length=1)
-    """A port such as "COM3" or "/dev/ttyUSB0", or a URL such as "socket://192.168.0.7:23"."""
-    timeout: Duration = Field(default=5.0, gt=0, le=3600)
-    """How long a reply may take."""
+class StepperSettings(SerialSettings):
     remember_zero: bool = True
     """Note in the workspace where the axes stand, so that the zero outlasts a restart."""
 

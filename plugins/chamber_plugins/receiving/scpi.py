@@ -3,8 +3,14 @@
 import time
 
 from chamber.arrays import Floats
-from chamber.drivers import BadReadingError, Clock, InstrumentError, LinkError
-from chamber.drivers.visa_link import VisaLink, VisaSettings
+from chamber.drivers import (
+    BadReadingError,
+    Clock,
+    InstrumentError,
+    LinkError,
+    VisaLink,
+    VisaSettings,
+)
 from chamber_plugins.receiving.readings import (
     check_bandwidth,
     not_a_reading,
@@ -127,7 +133,7 @@ class Scpi:
         # A long run of prompt replies must not keep a stop out.
         self._clock.sleep(0)
         # Some instruments answer nothing until the operation has ended.
-        reply = self.link.query_patiently("*ESR?", allowed_s, self._clock)
+        reply = self.link.query("*ESR?", extra_s=allowed_s, clock=self._clock)
         if not reply.removeprefix("+").isdecimal() or len(reply) > 4:
             raise BadReadingError(f'{self.name} answered "{printable(reply, 60)}" to *ESR?.')
         return int(reply)

@@ -4,14 +4,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from chamber.drivers import Clock, InstrumentError
-from chamber.drivers.visa_link import VisaSettings
+from chamber.drivers import Clock, InstrumentError, VisaSettings
 from chamber_plugins.receiving.readings import PowerDbm
 from chamber_plugins.receiving.scpi import Scpi
 from chamber_plugins.receiving.stretches import check_tuned
 
 # Each model knows only some of these.
 _MODULATION_SWITCHES = ("OUTP:MOD", "SOUR:MOD:STAT", "SOUR:PULM:STAT", "SOUR:IQ:STAT")
+# A generator left sweeping still reads back its fixed frequency and level.
+_STEADY = ("SOUR:FREQ:MODE CW", "SOUR:POW:MODE FIX")
 
 
 class GeneratorSettings(VisaSettings):
@@ -33,6 +34,8 @@ class Generator:
 
     def prepare(self) -> float:
         """Returns the level that it took, in dBm."""
+        for command in _STEADY:
+            self.scpi.accepts(command)
         for header in _MODULATION_SWITCHES:
             if self.scpi.accepts(f"{header} OFF"):
                 self.scpi.expect(f"{header}?", "OFF")

@@ -5,8 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from chamber.arrays import Floats, Values
-from chamber.drivers import Context, SweepSetup
-from chamber.drivers.visa_link import VisaSettings
+from chamber.drivers import Context, SweepSetup, VisaSettings
 from chamber_plugins.receiving.readings import Averages, configured
 from chamber_plugins.receiving.scpi import Scpi
 from chamber_plugins.receiving.stretches import check_tuned
@@ -48,9 +47,10 @@ class ScalarReceiver(ABC):
 
     def open(self) -> None:
         self._frequencies_hz = None
-        self.scpi.open()
+        # The generator comes first, so that it can be switched off if the receiver is dead.
         if self.generator:
             self.generator.scpi.open()
+        self.scpi.open()
 
     def close(self) -> None:
         if self.generator:

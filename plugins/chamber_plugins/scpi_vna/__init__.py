@@ -1,7 +1,8 @@
 """SCPI network analysers: Keysight PNA and ENA, R&S ZNB, and Copper Mountain."""
 
 from chamber.drivers import Driver, hookimpl
-from chamber_plugins.scpi_vna.driver import ScpiVna, ScpiVnaSettings
+from chamber_plugins.scpi_vna.driver import ScpiVna
+from chamber_plugins.scpi_vna.settings import ScpiVnaSettings
 
 
 @hookimpl

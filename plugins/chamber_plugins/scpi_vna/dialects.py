@@ -32,6 +32,10 @@ class Dialect:
     sweep_time: str | None = "SENS{ch}:SWE:TIME?"
     segment_sweep_time: str | None = "SENS{ch}:SWE:TIME?"
     fewest_points: int = 1
+    power: str = "SOUR{ch}:POW"
+    """It holds {port} where each port may have a level of its own."""
+    where_known: tuple[str, ...] = ()
+    """Commands that only some models know, and that the others do not need."""
 
 
 def _named_trace(catalogue: str, define: str) -> Callable[[Scpi, int, str], str]:
@@ -90,6 +94,8 @@ _ENA = Dialect(
     format="FORM:DATA",
     binary="REAL",
     fewest_points=2,
+    # Or a trigger may sweep another channel, or one point, and leave the rest of our trace old.
+    where_known=("TRIG:SCOP ALL", "TRIG:POIN OFF"),
 )
 
 DIALECTS: dict[DialectName, Dialect] = {
@@ -103,6 +109,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         load_segments=_segments_one_by_one,
         data="CALC{ch}:DATA? SDATA",
         frequencies="SENS{ch}:X?",
+        power="SOUR{ch}:POW{port}",
         format="FORM",
         binary="REAL,64",
     ),

@@ -1,21 +1,14 @@
 """One driver for every dialect. It never resets the analyser, which would lose its calibration."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
 
 from chamber.arrays import Complexes, Floats, Values
-from chamber.drivers import Context, Frequency, InstrumentError, LinkError, SweepSetup
-from chamber.drivers.visa_link import VisaSettings
-from chamber.settings import Count
+from chamber.drivers import Context, InstrumentError, LinkError, SweepSetup
 from chamber.units import format_frequency
 from chamber_plugins.receiving.readings import (
-    Averages,
-    PowerDbm,
     checked_ratios,
     checked_reflection,
     configured,
@@ -24,46 +17,11 @@ from chamber_plugins.receiving.readings import (
 )
 from chamber_plugins.receiving.scpi import Scpi
 from chamber_plugins.receiving.stretches import Stretch, check_tuned, even_stretches
-from chamber_plugins.scpi_vna.dialects import DIALECTS, Dialect, DialectName, recognise
+from chamber_plugins.scpi_vna.dialects import DIALECTS, Dialect, recognise
+from chamber_plugins.scpi_vna.settings import ScpiVnaSettings
 
 # A corrected sweep drives each of up to four ports in turn, and retraces between them.
 _SWEEP_TIME_MARGIN = 8
-
-
-def _s_parameter(text: str) -> str:
-    if not re.fullmatch("[Ss][1-9][1-9]", text):
-        raise ValueError('expected an S-parameter such as "S21"')
-    return text.upper()
-
-
-SParameter = Annotated[str, AfterValidator(_s_parameter)]
-
-
-class ScpiVnaSettings(VisaSettings):
-    dialect: DialectName | None = None
-    """By default it is recognised from the analyser's identity."""
-    channel: Count = Field(default=1, ge=1, le=999)
-    """The channel that holds your calibration."""
-    parameters: tuple[SParameter, ...] = Field(default=("S21",), min_length=1, max_length=2)
-    """The path through the range. For a dual-port probe give two: horizontal, then vertical."""
-    reflection: SParameter | None = None
-    """The antenna's reflection, such as "S11", if the analyser is calibrated at its port."""
-    power_dbm: PowerDbm | None = None
-    """The source's power. By default the analyser's own setting is kept."""
-    if_bandwidth: Frequency | None = None
-    """By default the analyser's own setting is kept."""
-    averages: Averages = 1
-    """Sweeps for each sample."""
-
-    @model_validator(mode="after")
-    def _parameters_make_sense(self) -> Self:
-        if any(name[1] == name[2] for name in self.parameters):
-            raise ValueError('`parameters` must go from one port to another, as "S21" does')
-        if len(set(self.parameters)) < len(self.parameters):
-            raise ValueError("the two `parameters` must differ")
-        if self.reflection and self.reflection[1] != self.reflection[2]:
-            raise ValueError('`reflection` must return to its own port, as "S11" does')
-        return self
 
 
 @dataclass(frozen=True)
@@ -112,9 +70,12 @@ class ScpiVna:
         scpi.set(f"{self._sense}:AVER:STAT", "OFF")
         for header, word in self._dialect.arm.items():
             scpi.set(self._command(header), word)
+        for command in self._dialect.where_known:
+            scpi.accepts(command)
         selectors = self._add_traces()
         was_corrected = self._is_corrected()
-        power_dbm = scpi.set_power(f"SOUR{settings.channel}:POW", settings.power_dbm)
+        sources = sorted({parameter[2] for parameter in settings.parameters})
+        power_dbm = self._set_power(sources)
         bandwidth_hz = scpi.set_bandwidth(f"{self._sense}:BWID", settings.if_bandwidth)
 
         stretches = even_stretches(frequencies_hz)
@@ -134,7 +95,6 @@ class ScpiVna:
         self._source_on = True
         scpi.set("OUTP", "ON")
         self._sweep = _Sweep(selectors, points, len(frequencies_hz), seconds)
-        sources = {parameter[2] for parameter in settings.parameters}
         return SweepSetup(
             frequencies_hz=tuned_hz,
             sweep_time_s=seconds * len(sources) * settings.averages,
@@ -178,6 +138,13 @@ class ScpiVna:
         for selector in selectors.values():
             self._scpi.send(selector)
         return selectors
+
+    def _set_power(self, sources: list[str]) -> float:
+        """The level of the first port that drives the range."""
+        channel, asked_dbm = self._settings.channel, self._settings.power_dbm
+        headers = [self._dialect.power.format(ch=channel, port=port) for port in sources]
+        levels_dbm = [self._scpi.set_power(header, asked_dbm) for header in headers]
+        return levels_dbm[0]
 
     def _is_corrected(self) -> bool:
         return bool(self._scpi.number(f"{self._sense}:CORR:STAT?"))

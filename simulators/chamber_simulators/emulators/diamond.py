@@ -7,7 +7,8 @@ from typing import Any
 from chamber.drivers import Axis
 from chamber_simulators.axis import SimulatedAxis
 from chamber_simulators.emulators.line_device import LineDevice
-from chamber_simulators.emulators.registry import PositionerEmulator, Site
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import PositionerEmulator
 
 _STEPS_PER_DEGREE = {"X": 320, "Y": 800, "Z": 800}
 _STEP_DIVISIONS = {"H1": 1, "H2": 2, "H3": 8, "H4": 16, "H5": 32}
@@ -95,12 +96,12 @@ class Diamond(LineDevice):
         return f"{command[0].lower()}0{self.steppers[command[0]].execute(command[2:])}"
 
 
-def _start(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
+def _start(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
     letters = dict(zip(axes, "YXZ", strict=False))
-    device = Diamond({letter: site.range.axes[axis] for axis, letter in letters.items()})
+    device = Diamond({letter: rack.range.axes[axis] for axis, letter in letters.items()})
     return {
         "driver": "diamond-d6050",
-        "address": site.serve_serial(device).url,
+        "address": rack.serve(device, serial=True).url,
         "axes": letters,
         "steps_per_degree": {axis: _STEPS_PER_DEGREE[letter] for axis, letter in letters.items()},
         "remember_zero": False,  # Every virtual range starts at its zero.

@@ -8,7 +8,8 @@ from typing import Any
 from chamber.drivers import Axis, Clock
 from chamber_simulators.axis import SimulatedAxis
 from chamber_simulators.emulators.line_device import LineDevice
-from chamber_simulators.emulators.registry import PositionerEmulator, Site
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import PositionerEmulator
 
 _START_DELAY_S = 0.1
 _MOTOR_NOT_MOVING, _HARD_LIMIT = 1 << 2, 1 << 5
@@ -147,15 +148,15 @@ class EmCenter(LineDevice):
         return self._ok
 
 
-def _start_2090(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
-    server = site.serve_network(Ets2090(Table(site.range.axes[axes[0]], site.range.clock)))
+def _start_2090(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
+    server = rack.serve(Ets2090(Table(rack.range.axes[axes[0]], rack.range.clock)))
     return {"driver": "ets-2090", "address": server.visa, "axes": list(axes)}
 
 
-def _start_emcenter(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
+def _start_emcenter(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
     devices = dict(zip(axes, ("1A", "1B", "2A"), strict=False))
-    tables = {key: Table(site.range.axes[axis], site.range.clock) for axis, key in devices.items()}
-    server = site.serve_serial(EmCenter(tables))
+    tables = {key: Table(rack.range.axes[axis], rack.range.clock) for axis, key in devices.items()}
+    server = rack.serve(EmCenter(tables), serial=True)
     return {"driver": "emcenter", "address": server.visa, "axes": devices}
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from chamber.drivers import Axis
 from chamber_simulators.axis import SimulatedAxis
-from chamber_simulators.emulators.registry import PositionerEmulator, Site
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import PositionerEmulator
 from chamber_simulators.emulators.serving import Device
 
-_BOOT_S = 0.03
 _BRAKING_DEG = 0.5
 _WORD = r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))"
 _UNLOCK = "[MSG:'$H'|'$X' to unlock]"
@@ -35,6 +35,12 @@ class Grbl(Device):
         self.settings |= settings or {}
         self.offsets = dict.fromkeys(self.letters, 0.0)
         self.reboots_on_connect = reboots_on_connect
+        self.boot_s = 0.03
+        self.is_mega = False
+        """A Mega stays in its boot loader if it is spoken to there."""
+        self.parse_s = 0.0
+        """How long a line waits to be read. Real-time bytes never wait."""
+        self._typed_at = 0.0
         self.blank_eeprom = False
         self.reports_unasked = False
         self.reports = 0
@@ -44,7 +50,7 @@ class Grbl(Device):
 
     def reboot(self) -> None:
         """As after a pulse on DTR or a dip in the supply: deaf for a while, and the count lost."""
-        self._booted_at = time.monotonic() + _BOOT_S
+        self._booted_at = time.monotonic() + self.boot_s
         self._start_afresh(locked=bool(self.settings[22]))
         for motor in self.motors.values():
             motor.set_angle(0.0)
@@ -56,6 +62,8 @@ class Grbl(Device):
 
     def receive(self, data: bytes) -> bytes:
         self._advance()
+        if self.is_mega and self._booted_at is not None:
+            self._booted_at = math.inf
         for byte in data if self._booted_at is None else b"":
             if byte == 0x18:
                 self._soft_reset()
@@ -105,6 +113,7 @@ class Grbl(Device):
             self.state = "Run"
         elif character.isascii() and character not in "!~ ":
             self._typed += character.upper().replace("\r", "\n")
+            self._typed_at = time.monotonic()
         self._advance()
 
     def _cancel_jog(self) -> None:
@@ -123,6 +132,8 @@ class Grbl(Device):
             self._greet()
         if self.state in ("Run", "Jog", "Home"):
             self._follow_motors()
+        if time.monotonic() < self._typed_at + self.parse_s:
+            return
         while "\n" in self._typed and self.state in ("Idle", "Run", "Jog", "Alarm"):
             line, self._typed = self._typed.split("\n", 1)
             error = 11 if len(line) > 79 else self._execute(line)
@@ -269,24 +280,25 @@ class FluidNc(Grbl):
             self._output.append("[MSG:ERR: Command refused]")
 
 
-def _start_grbl(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
+def _start_grbl(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
     letters = dict(zip(axes, "XYZ", strict=False))
-    board = Grbl({letter: site.range.axes[axis] for axis, letter in letters.items()})
-    return _table(site, site.serve_serial(board).url, letters)
+    board = Grbl({letter: rack.range.axes[axis] for axis, letter in letters.items()})
+    return _table(rack, rack.serve(board, serial=True).url, letters)
 
 
-def _start_fluidnc(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
+def _start_fluidnc(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
     letters = dict(zip(axes, "ABC", strict=False))
-    board = FluidNc({letter: site.range.axes[axis] for axis, letter in letters.items()})
-    return _table(site, site.serve_network(board).url, letters)
+    board = FluidNc({letter: rack.range.axes[axis] for axis, letter in letters.items()})
+    return _table(rack, rack.serve(board).url, letters)
 
 
-def _table(site: Site, address: str, letters: Mapping[Axis, str]) -> dict[str, Any]:
+def _table(rack: Rack, address: str, letters: Mapping[Axis, str]) -> dict[str, Any]:
     return {
         "driver": "grbl",
         "address": address,
         "axes": letters,
-        "status_interval": 0.2 / (site.range.settings.speedup or 1),
+        "status_interval": 0.2 / rack.speedup,
+        "boot_time": 0,  # Opening a pseudo-terminal restarts nothing.
         "remember_zero": False,  # Every virtual range starts at its zero.
     }
 

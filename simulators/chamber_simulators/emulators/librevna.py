@@ -3,8 +3,10 @@
 import numpy as np
 
 from chamber.arrays import Complexes, Floats
-from chamber_simulators.emulators.registry import ReceiverEmulator, Site, Table
-from chamber_simulators.emulators.scpi_device import Call, ScpiDevice, ScpiError, one_of, within
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import ReceiverEmulator, Table
+from chamber_simulators.emulators.scpi_device import ScpiDevice
+from chamber_simulators.emulators.scpi_grammar import Call, ScpiError, one_of, within
 from chamber_simulators.virtual_range import VirtualRange
 
 _in_range = within(1e5, 6e9)
@@ -125,8 +127,8 @@ class LibreVna(ScpiDevice):
         return ",".join(f"[{x:.6g},{y.real:.6g},{y.imag:.6g}]" for x, y in points)
 
 
-def _start(site: Site) -> Table:
-    address = site.serve_network(LibreVna(site.range)).visa
+def _start(rack: Rack) -> Table:
+    address = rack.serve(LibreVna(rack.range)).visa
     return {"driver": "librevna", "address": address, "reflection": "S11"}
 
 

@@ -6,6 +6,8 @@ _LONGEST_LINE = 4096
 
 
 class LineDevice(Device):
+    """Give it `answer`, and other line ends if the instrument has them."""
+
     command_end = b"\n"
     reply_end = "\n"
     _unfinished = b""

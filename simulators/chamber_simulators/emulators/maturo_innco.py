@@ -7,7 +7,8 @@ from typing import Any
 from chamber.drivers import Axis, Clock
 from chamber_simulators.axis import SimulatedAxis
 from chamber_simulators.emulators.line_device import LineDevice
-from chamber_simulators.emulators.registry import PositionerEmulator, Site
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import PositionerEmulator
 
 _BUSY_LAG_S = 0.15
 _SHORTEST_BUSY_S = 0.5
@@ -137,18 +138,18 @@ class InncoCo3000(_Controller):
         return "1"
 
 
-def _tables(site: Site, axes: tuple[Axis, ...]) -> dict[int, Table]:
-    return {n: Table(site.range.axes[axis], site.range.clock) for n, axis in enumerate(axes, 1)}
+def _tables(rack: Rack, axes: tuple[Axis, ...]) -> dict[int, Table]:
+    return {n: Table(rack.range.axes[axis], rack.range.clock) for n, axis in enumerate(axes, 1)}
 
 
-def _start_maturo(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
-    server = site.serve_network(MaturoNcd(_tables(site, axes)))
+def _start_maturo(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
+    server = rack.serve(MaturoNcd(_tables(rack, axes)))
     devices = {axis: n for n, axis in enumerate(axes, 1)}
     return {"driver": "maturo-ncd", "address": server.visa, "axes": devices}
 
 
-def _start_innco(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
-    server = site.serve_network(InncoCo3000(_tables(site, axes)))
+def _start_innco(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
+    server = rack.serve(InncoCo3000(_tables(rack, axes)))
     devices = {axis: f"DT{n}" for n, axis in enumerate(axes, 1)}
     return {"driver": "innco-co3000", "address": server.visa, "axes": devices}
 

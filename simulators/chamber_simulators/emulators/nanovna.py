@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from chamber.arrays import Complexes, Ints
-from chamber_simulators.emulators.registry import ReceiverEmulator, Site, Table
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import ReceiverEmulator, Table
 from chamber_simulators.emulators.serving import Device
 from chamber_simulators.virtual_range import VirtualRange
 
@@ -141,8 +142,8 @@ class NanoVna(Device):
         return f"{value.real:.9f} {value.imag:.9f}"
 
 
-def _start(dislord: bool, site: Site) -> Table:
-    address = site.serve_serial(NanoVna(site.range, dislord)).url
+def _start(dislord: bool, rack: Rack) -> Table:
+    address = rack.serve(NanoVna(rack.range, dislord), serial=True).url
     return {"driver": "nanovna", "address": address, "reflection": "S11"}
 
 

@@ -6,7 +6,9 @@ from collections import deque
 
 import numpy as np
 
-from chamber_simulators.emulators.registry import ReceiverEmulator, Site, Table
+from chamber.arrays import Complexes
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import ReceiverEmulator, Table
 from chamber_simulators.emulators.serving import Device
 from chamber_simulators.virtual_range import VirtualRange
 
@@ -42,7 +44,7 @@ class NanoVnaV2(Device):
         self._fifo: deque[bytes] = deque()
         self._owed = 0
         self._count = 0
-        self._under_way: bytes | None = None
+        self._seen: Complexes | None = None
         self._began_s = virtual_range.clock.now()
 
     def register(self, address: int, size: int) -> int:
@@ -97,7 +99,7 @@ class NanoVnaV2(Device):
             self.registers[address : address + len(data)] = data
         if address in (_START, _STEP, _POINTS, _REPEATS):
             self.usb_mode = True
-            self._count, self._began_s = 0, self.range.clock.now()
+            self._count, self._began_s, self._seen = 0, self.range.clock.now(), None
         if address == _MODE and data[0] == 2:
             self.usb_mode = False
             self.registers[_START:_MODE] = bytes(_MODE)
@@ -112,47 +114,38 @@ class NanoVnaV2(Device):
         if not due:
             return
         kept = min(due, _FIFO_RECORDS + self._owed - len(self._fifo))
-        if kept > 0 or self._under_way is None:
-            *records, latest = self._records([*range(kept), due])
-            # A point shows the range as it was when that point began.
-            if records and self._under_way:
-                records[0] = self._under_way
-            self._fifo += records
-            self._under_way = latest
-        else:
-            self._under_way = self._with_index(self._under_way, due)
+        if kept > 0:
+            now = self._look()
+            # The point that was under way shows the range as it was when that point began.
+            self._fifo.append(self._record(0, now if self._seen is None else self._seen))
+            self._fifo += [self._record(ahead, now) for ahead in range(1, kept)]
+            self._seen = now
         self._count += due
         self._began_s += due * point_s
         self.warm |= self._count > self.points
 
-    def _index(self, ahead: int) -> int:
-        return (self._count + ahead) // max(self.register(_REPEATS, 2), 1) % self.points
-
-    def _with_index(self, record: bytes, ahead: int) -> bytes:
-        return record[:24] + struct.pack("<H6x", self._index(ahead))
-
-    def _records(self, aheads: list[int]) -> list[bytes]:
-        frequencies_hz = self.register(_START, 8) + self.register(_STEP, 8) * np.arange(
-            self.points, dtype=float
-        )
-        frequencies_hz = np.maximum(frequencies_hz, 1.0)
+    def _look(self) -> Complexes:
+        """The forward, reflected and transmitted waves, shaped (point, wave)."""
+        steps = np.arange(self.points, dtype=float)
+        frequencies_hz = np.maximum(self.register(_START, 8) + self.register(_STEP, 8) * steps, 1.0)
         # The user's calibration is never applied to these.
         s11 = 0.1 + 0.7j * self.range.reflection(frequencies_hz)
         s21 = self.range.transmission(frequencies_hz)[:, 0]
-        records = []
-        for ahead in aheads:
-            index = self._index(ahead)
-            cold = not self.warm and self._count + ahead <= self.points
-            wrong = cold or (index == 0 and self._first_point_is_wrong)
-            forward = cmath.rect(_FORWARD, self._count + ahead)
-            waves = np.array([1, s11[index], 0.5 if wrong else s21[index]]) * forward
-            parts = np.clip(np.round(waves.view(float)), -(2**31), 2**31 - 1).astype("<i4")
-            records.append(self._with_index(parts.tobytes(), ahead))
-        return records
+        return np.stack([np.ones_like(s21), s11, s21], axis=1)
+
+    def _record(self, ahead: int, seen: Complexes) -> bytes:
+        count = self._count + ahead
+        index = count // max(self.register(_REPEATS, 2), 1) % self.points
+        waves = seen[index].copy()
+        if (not self.warm and count <= self.points) or (index == 0 and self._first_point_is_wrong):
+            waves[2] = 0.5
+        waves *= cmath.rect(_FORWARD, count)
+        parts = np.clip(np.round(waves.view(float)), -(2**31), 2**31 - 1).astype("<i4")
+        return parts.tobytes() + struct.pack("<H6x", index)
 
 
-def _start(site: Site) -> Table:
-    return {"driver": "nanovna-v2", "address": site.serve_serial(NanoVnaV2(site.range)).url}
+def _start(rack: Rack) -> Table:
+    return {"driver": "nanovna-v2", "address": rack.serve(NanoVnaV2(rack.range), serial=True).url}
 
 
 EMULATORS = [ReceiverEmulator("nanovna-v2", _start, ports=1)]

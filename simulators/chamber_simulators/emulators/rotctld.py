@@ -5,7 +5,8 @@ from typing import Any
 from chamber.drivers import Axis
 from chamber_simulators.axis import SimulatedAxis
 from chamber_simulators.emulators.line_device import LineDevice
-from chamber_simulators.emulators.registry import PositionerEmulator, Site
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import PositionerEmulator
 
 _NAMES = {"P": "set_pos", "p": "get_pos", "S": "stop", "_": "get_info"}
 
@@ -91,15 +92,15 @@ class Rotctld(LineDevice):
         ]
 
 
-def _start(site: Site, axes: tuple[Axis, ...]) -> dict[str, Any]:
-    azimuth, elevation, *_ = *(site.range.axes[a] for a in axes), SimulatedAxis(site.range.clock)
-    server = site.serve_network(Rotctld(azimuth, elevation, limits=(-450, 450, -450, 450)))
+def _start(rack: Rack, axes: tuple[Axis, ...]) -> dict[str, Any]:
+    azimuth, elevation, *_ = *(rack.range.axes[a] for a in axes), SimulatedAxis(rack.range.clock)
+    server = rack.serve(Rotctld(azimuth, elevation, limits=(-450, 450, -450, 450)))
     channels = dict(zip(axes, ("azimuth", "elevation"), strict=False))
     return {
         "driver": "rotctld",
-        "address": f"{server.host}:{server.port}",
+        "address": server.url.removeprefix("socket://"),
         "axes": channels,
-        "steady": 0.5 / (site.range.settings.speedup or 1),
+        "steady": 0.5 / rack.speedup,
     }
 
 

@@ -5,8 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from chamber_simulators.emulators.registry import ReceiverEmulator, Site, Table
-from chamber_simulators.emulators.scpi_device import Call, ScpiDevice, ScpiError, one_of, within
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import ReceiverEmulator, Table
+from chamber_simulators.emulators.scpi_device import ScpiDevice
+from chamber_simulators.emulators.scpi_grammar import Call, ScpiError, one_of, within
 from chamber_simulators.virtual_range import VirtualRange
 
 _NOISE_FLOOR_W = 1e-18
@@ -23,6 +25,9 @@ class SignalGenerator(ScpiDevice):
         self.frequency_hz = self.settled_hz = 1e9
         self.power_dbm = -130.0
         self.output, self.modulated = False, True
+        self.frequency_mode = self.power_mode = "LIST"
+        self.setting("[SOURce:]FREQuency:MODE", "frequency_mode", one_of("CW", "FIXed", "LIST"))
+        self.setting("[SOURce:]POWer:MODE", "power_mode", one_of("FIXed", "LIST"))
         self.setting("[SOURce:]FREQuency[:CW]", "frequency_hz", within(1e5, 40e9))
         self.setting("[SOURce:]POWer[:LEVel]", "power_dbm", within(-130.0, 20.0))
         self.setting("OUTPut[:STATe]", "output", Call.boolean)
@@ -35,6 +40,8 @@ class SignalGenerator(ScpiDevice):
 
     def power_w(self) -> float:
         """The modulation that it was left with is a pulse, on for half the time."""
+        if "LIST" in (self.frequency_mode, self.power_mode):
+            return 0.0  # It is somewhere in its last user's list.
         return self.output * 1e-3 * math.pow(10, self.power_dbm / 10) / (1 + self.modulated)
 
 
@@ -175,15 +182,15 @@ class PowerMeter(_PowerReceiver):
         return f"{10 * math.log10(reading_w) + 30:+.8E}"
 
 
-def _start(driver: str, model: type[SpectrumAnalyser | PowerMeter], site: Site) -> Table:
-    active = site.range.settings.transmit_power_dbm is not None
-    generator = None if active else SignalGenerator(site.range)
+def _start(driver: str, model: type[SpectrumAnalyser | PowerMeter], rack: Rack) -> Table:
+    active = rack.range.settings.transmit_power_dbm is not None
+    generator = None if active else SignalGenerator(rack.range)
     table: Table = {
         "driver": driver,
-        "address": site.serve_network(model(site.range, generator)).visa,
+        "address": rack.serve(model(rack.range, generator)).visa,
     }
     if generator:
-        table["generator"] = {"address": site.serve_network(generator).visa, "power_dbm": 0.0}
+        table["generator"] = {"address": rack.serve(generator).visa, "power_dbm": 0.0}
     return table
 
 

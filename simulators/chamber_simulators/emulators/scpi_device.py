@@ -1,12 +1,18 @@
-"""What SCPI instruments have in common: the grammar, the error queue and operation complete."""
+"""What SCPI instruments have in common: settings, the error queue and operation complete."""
 
 import math
 import re
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
+from chamber_simulators.emulators.scpi_grammar import (
+    Call,
+    Handler,
+    ScpiError,
+    commands_in,
+    header_pattern,
+)
 from chamber_simulators.emulators.serving import Device
 from chamber_simulators.virtual_range import VirtualRange
 
@@ -29,75 +35,6 @@ _ERROR_TEXTS = {
     -231: "Data questionable",
 }
 _OPERATION_COMPLETE, _EXECUTION_ERROR, _COMMAND_ERROR, _POWER_ON = 1, 16, 32, 128
-_UNITS = {"": 1, "HZ": 1, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9, "DBM": 1, "S": 1, "MS": 1e-3}
-
-
-class ScpiError(Exception):
-    def __init__(self, code: int) -> None:
-        self.code = code
-
-
-@dataclass(frozen=True)
-class Call:
-    arguments: list[str]
-    suffix: int
-    """The number where the command's form has a #."""
-
-    def text(self, place: int = 0) -> str:
-        if place >= len(self.arguments):
-            raise ScpiError(-109)
-        return self.arguments[place].strip("'\"")
-
-    def number(self, place: int = 0) -> float:
-        match = re.fullmatch(r"([-+]?\d*\.?\d+(?:E[-+]?\d+)?)\s*([A-Z]*)", self.text(place).upper())
-        if not match or match[2] not in _UNITS:
-            raise ScpiError(-104)
-        return float(match[1]) * _UNITS[match[2]]
-
-    def keyword(self, *forms: str) -> str:
-        """The short form of whichever of these was given."""
-        for form in forms:
-            if self.text().upper() in (_short(form), form.upper()):
-                return _short(form)
-        raise ScpiError(-224)
-
-    def boolean(self) -> bool:
-        return self.keyword("ON", "OFF", "1", "0") in ("ON", "1")
-
-
-Handler = Callable[[Call], str | bytes | None]
-
-
-def within(low: float, high: float) -> Callable[[Call], float]:
-    """A number, clamped with no complaint."""
-    return lambda call: min(max(call.number(), low), high)
-
-
-def one_of(*forms: str) -> Callable[[Call], str]:
-    return lambda call: call.keyword(*forms)
-
-
-def _short(form: str) -> str:
-    return re.sub("[a-z]", "", form)
-
-
-def _header_pattern(form: str) -> re.Pattern[str]:
-    """Forms are written as in a manual, with @ for a channel's number and # for any other."""
-    marks = {
-        "[": "(?:",
-        "]": ")?",
-        "*": r"\*",
-        "?": r"\?",
-        "@": r"(?P<channel>\d*)",
-        "#": r"(?P<suffix>\d*)",
-    }
-    return re.compile(
-        re.sub(
-            r"[A-Za-z]+|[][*?@#]",
-            lambda part: marks.get(part[0]) or f"(?:{_short(part[0])}|{part[0].upper()})",
-            form,
-        )
-    )
 
 
 class ScpiDevice(Device):
@@ -135,7 +72,7 @@ class ScpiDevice(Device):
 
     def on(self, form: str, handler: Handler) -> None:
         """A later handler for a header replaces an earlier one."""
-        self._handlers.insert(0, (_header_pattern(form), handler))
+        self._handlers.insert(0, (header_pattern(form), handler))
 
     def setting(self, form: str, name: str, parse: Callable[[Call], Any]) -> None:
         """A command and its query, for the attribute of this name."""
@@ -181,7 +118,7 @@ class ScpiDevice(Device):
         *lines, rest = (self._unfinished + data).split(b"\n")
         self._unfinished = rest[:_LONGEST_LINE]
         for line in lines:
-            self._waiting += [*_commands_in(line.decode("latin-1")), "\n"]
+            self._waiting += [*commands_in(line.decode("latin-1")), "\n"]
         return self.poll()
 
     def poll(self) -> bytes:
@@ -240,14 +177,3 @@ class ScpiDevice(Device):
             return self.no_error
         code = self.errors.pop(0)
         return f'{code},"{_ERROR_TEXTS[code]}"'
-
-
-def _commands_in(line: str) -> list[str]:
-    """Each with its whole path: after a semicolon, a header stays in the last one's branch."""
-    commands, branch = [], ""
-    for command in filter(None, map(str.strip, line.split(";"))):
-        if not command.startswith("*"):
-            command = command[1:] if command.startswith(":") else branch + command
-            branch = "".join(command.partition(" ")[0].rpartition(":")[:2])
-        commands.append(command)
-    return commands

@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 _POLL_S = 0.002
 _FRAGMENT_GAP_S = 0.0003
+_REPLIES_ALL_CUT = 100
 
 
 class Device:
@@ -48,6 +49,7 @@ class Server:
         self.device = device
         self._fragment = fragment
         self._random = random.Random(0)
+        self._replies = 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
@@ -66,7 +68,12 @@ class Server:
         raise NotImplementedError
 
     def _send(self, write: Callable[[bytes], int], reply: bytes) -> None:
-        cut = self._random.randrange(len(reply)) if self._fragment and reply else 0
+        if not reply:
+            return
+        self._replies += 1
+        # Every gap costs time, so in a long exchange only some replies have one.
+        due = self._replies <= _REPLIES_ALL_CUT or self._random.random() < 0.1
+        cut = self._random.randrange(len(reply)) if self._fragment and due else 0
         if cut:
             self._send_whole(write, reply[:cut])
             time.sleep(_FRAGMENT_GAP_S)
@@ -88,11 +95,17 @@ class SocketServer(Server):
     def __init__(self, device: Device, fragment: bool = True, port: int = 0) -> None:
         self._listener = socket.create_server((self.host, port))
         self._client: socket.socket | None = None
+        self._bell, self._bell_push = socket.socketpair()
         self._dropping = threading.Event()
         self.port: int = self._listener.getsockname()[1]
         self.url = f"socket://{self.host}:{self.port}"
         self.visa = f"TCPIP::{self.host}::{self.port}::SOCKET"
         super().__init__(device, fragment)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._bell_push.close()  # Wakes the thread.
+        super().close()
 
     def drop(self) -> None:
         """Hang up on the client, and return when that is done."""
@@ -101,7 +114,7 @@ class SocketServer(Server):
             time.sleep(_POLL_S)
 
     def _serve(self) -> None:
-        with self._listener:
+        with self._listener, self._bell:
             while not self._closing.is_set():
                 try:
                     self._exchange()
@@ -117,7 +130,7 @@ class SocketServer(Server):
 
     def _exchange(self) -> None:
         client = self._client
-        sockets = [self._listener, client] if client else [self._listener]
+        sockets = [self._listener, self._bell, *([client] if client else [])]
         ready = select.select(sockets, [], [], _POLL_S if client else 10 * _POLL_S)[0]
         # The old client's last words, such as a stop, come before the new client.
         if client in ready and client:
@@ -125,7 +138,7 @@ class SocketServer(Server):
                 raise ConnectionError
             self._acknowledge_at_once(client)
             self._send(client.send, self.device.receive(data))
-        elif ready:
+        elif self._listener in ready:
             self._hang_up()
             client = self._client = self._listener.accept()[0]
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -1,15 +1,14 @@
 """Emulated controllers on real sockets, on a clock that only the test winds on."""
 
 import contextlib
-import time
 
 import pytest
 
 from chamber.drivers import Context, InstantClock, Stopped
-from chamber.plugins import installed_plugins
 from chamber_simulators.axis import SimulatedAxis
 from chamber_simulators.emulators.grbl import Grbl
 from chamber_simulators.emulators.serving import SocketServer, TerminalServer
+from tests.plugins.support import build, record
 
 EMULATORS = [
     "grbl",
@@ -23,28 +22,12 @@ EMULATORS = [
 ]
 
 
-def find_driver(name):
-    return {each.name: each for each in installed_plugins().collect("chamber_positioners")}[name]
-
-
-def build(context, driver, **settings):
-    found = find_driver(driver)
-    return found.build(found.settings.model_validate(settings), context)
-
-
 def rest(positioner, clock, step_s=0.1):
     for _ in range(5000):
         if not (status := positioner.status()).moving:
             return dict(status.angles)
         clock.sleep(step_s)
     pytest.fail("it never came to rest")
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.005)
 
 
 class WoundClock(InstantClock):
@@ -62,17 +45,16 @@ class WoundClock(InstantClock):
         super().sleep(seconds)
 
 
-def overhear(device, clock, heard):
+def let_it_brake(device, clock):
+    """A GRBL board brakes while its driver waits on the wire, so time must pass there too."""
     receive = device.receive
 
-    def listening(data):
-        heard.extend(data)
-        # A GRBL board brakes while its driver waits on the wire, so time must pass there too.
+    def receive_later(data):
         if isinstance(device, Grbl) and b"?" in data and device.is_braking:
             clock.wind(0.2)
         return receive(data)
 
-    device.receive = listening
+    device.receive = receive_later
 
 
 class Lab(contextlib.ExitStack):
@@ -81,13 +63,13 @@ class Lab(contextlib.ExitStack):
         self.clock = WoundClock()
         self.asked = []
         self.context = Context(self.clock, self.asked.append, folder=folder)
-        self.heard = bytearray()
 
     def motor(self):
         return SimulatedAxis(self.clock)
 
     def serve(self, device, terminal=False):
-        overhear(device, self.clock, self.heard)
+        let_it_brake(device, self.clock)
+        self.heard = record(device)
         self.server = self.enter_context((TerminalServer if terminal else SocketServer)(device))
         return self.server
 

@@ -2,11 +2,11 @@ import pytest
 
 from chamber.drivers import Context
 from chamber.plugins import installed_plugins
-from chamber.testing.conformance import PositionerConformance
-from chamber_simulators.emulators.registry import PositionerEmulator, Site, find_emulators
-from chamber_simulators.settings import SimulatorSettings
-from chamber_simulators.virtual_range import VirtualRange
-from tests.plugins.positioners.rigging import EMULATORS, WoundClock, build, overhear
+from chamber.testing import PositionerConformance
+from chamber_simulators import Rack
+from chamber_simulators.emulators.registry import PositionerEmulator, find_emulators
+from tests.plugins.positioners.rigging import EMULATORS, WoundClock, let_it_brake
+from tests.plugins.support import build
 
 
 class TestEmulated(PositionerConformance):
@@ -20,9 +20,9 @@ class TestEmulated(PositionerConformance):
 
     @pytest.fixture
     def positioner(self, emulator, clock, tmp_path):
-        with Site(VirtualRange(SimulatorSettings(), clock), terminals=True) as site:
-            table = emulator.start(site, ("azimuth", "roll")[: emulator.max_axes])
-            overhear(site.servers[0].device, clock, bytearray())
+        with Rack(clock=clock, terminals=True) as rack:
+            table = emulator.start(rack, ("azimuth", "roll")[: emulator.max_axes])
+            let_it_brake(rack.servers[0].device, clock)
             yield build(Context(clock, lambda instruction: None, folder=tmp_path), **table)
 
 

@@ -4,16 +4,15 @@ import pytest
 from pydantic import ValidationError
 
 from chamber.drivers import InstrumentError, LinkError
-from chamber_simulators.emulators.registry import PositionerEmulator, Site, find_emulators
-from chamber_simulators.settings import SimulatorSettings
-from chamber_simulators.virtual_range import VirtualRange
-from tests.plugins.positioners.rigging import EMULATORS, build, find_driver, overhear
+from chamber_simulators import Rack
+from tests.plugins.positioners.rigging import EMULATORS, let_it_brake
+from tests.plugins.support import build, find_driver
 
 
 @pytest.fixture(params=EMULATORS)
 def served(request, lab):
-    site = lab.enter_context(Site(VirtualRange(SimulatorSettings(), lab.clock)))
-    return site, find_emulators(PositionerEmulator)[request.param].start(site, ("azimuth",))
+    rack = lab.enter_context(Rack(clock=lab.clock))
+    return rack, rack.positioners(request.param, ["azimuth"])[0]
 
 
 @pytest.mark.parametrize(
@@ -52,16 +51,16 @@ def test_text_from_the_bench_file_cannot_become_a_command(driver, settings):
 
 
 def test_nobody_listening_is_a_link_error(lab, served):
-    site, table = served
-    site.close()
+    rack, table = served
+    rack.close()
     with pytest.raises(LinkError, match=r"127\.0\.0\.1"):
         lab.open(**table)
 
 
 @pytest.mark.parametrize("reply", [b"", b"\xff\x1b[2J nan\r\n" * 60], ids=["silence", "noise"])
 def test_something_else_at_the_address_is_explained(lab, served, reply):
-    site, table = served
-    site.servers[0].device.receive = lambda data: reply
+    rack, table = served
+    rack.servers[0].device.receive = lambda data: reply
     driver = build(lab.context, **table, timeout=0.03)
     with pytest.raises(InstrumentError) as failure:
         driver.open()
@@ -70,15 +69,15 @@ def test_something_else_at_the_address_is_explained(lab, served, reply):
 
 
 def test_a_stop_on_a_dropped_link_fails_aloud_and_works_on_a_new_one(lab, served):
-    site, table = served
-    overhear(site.servers[0].device, lab.clock, lab.heard)
+    rack, table = served
+    let_it_brake(rack.servers[0].device, lab.clock)
     driver = lab.open(**table)
     lab.set_off(driver, azimuth=170)
-    site.servers[0].drop()
+    rack.servers[0].drop()
     with pytest.raises(LinkError):
         driver.stop()
     driver.close()
     driver.open()
     driver.stop()
-    assert 0 < lab.rest(driver)["azimuth"] == pytest.approx(site.range.axes["azimuth"].true_angle)
-    assert site.range.axes["azimuth"].angle < 30
+    assert 0 < lab.rest(driver)["azimuth"] == pytest.approx(rack.range.axes["azimuth"].true_angle)
+    assert rack.range.axes["azimuth"].angle < 30

@@ -1,7 +1,7 @@
 import pytest
 
 from chamber.drivers import Context, InstrumentError
-from tests.plugins.positioners.rigging import build
+from tests.plugins.support import build
 
 
 def test_the_operator_is_asked_at_first_and_then_only_for_changes(lab):

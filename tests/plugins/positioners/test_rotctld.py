@@ -5,10 +5,10 @@ import subprocess
 import pytest
 
 from chamber.drivers import Context, InstrumentError, LinkError, RealClock, Stopped
-from chamber.testing.conformance import PositionerConformance
+from chamber.testing import PositionerConformance
 from chamber_simulators.emulators.rotctld import Rotctld
 from tests.needs import program
-from tests.plugins.positioners.rigging import build, wait_until
+from tests.plugins.support import build, wait_until
 
 BOTH = {"azimuth": "azimuth", "elevation": "elevation"}
 

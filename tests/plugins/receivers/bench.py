@@ -6,10 +6,9 @@ import time
 import numpy as np
 
 from chamber.drivers import Arrangement, Context, RealClock, Stopped
-from chamber.plugins import installed_plugins
-from chamber_simulators.emulators.registry import ReceiverEmulator, Site, find_emulators
-from chamber_simulators.settings import SimulatorSettings
-from chamber_simulators.virtual_range import VirtualRange
+from chamber_simulators import Rack
+from chamber_simulators.emulators.registry import ReceiverEmulator, find_emulators
+from tests.plugins.support import build
 
 EMULATORS = find_emulators(ReceiverEmulator)
 EVERY_EMULATOR = sorted(EMULATORS)
@@ -27,35 +26,20 @@ class OperatorsClock(RealClock):
         super().sleep(seconds)
 
 
-def build_receiver(table, clock=None):
-    settings = dict(table)
-    name = settings.pop("driver")
-    [driver] = [d for d in installed_plugins().collect("chamber_receivers") if d.name == name]
-    return driver.build(driver.settings(**settings), Context(clock=clock or RealClock()))
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.002)
-
-
 class Bench:
     def __init__(self, emulator, terminals=TERMINALS, **simulator):
         defaults = {"antenna": "circular", "sweep_time": 0.002, "reflection": 0.3}
-        settings = SimulatorSettings(**defaults | {"cable_loss_db": (1, 4)} | simulator)
-        self.range = VirtualRange(settings, RealClock())
-        self.site = Site(self.range, terminals)
-        self.table = EMULATORS[emulator].start(self.site)
-        self.server = self.site.servers[0]
+        self.rack = Rack(defaults | {"cable_loss_db": (1, 4)} | simulator, terminals=terminals)
+        self.range = self.rack.range
+        self.table = self.rack.receiver(emulator)
+        self.server = self.rack.servers[0]
         self.device = self.server.device
-        self.source = self.site.servers[-1].device
+        self.source = self.rack.servers[-1].device
         self.clock = OperatorsClock()
         self._receivers = []
 
     def build(self, **settings):
-        self._receivers.append(build_receiver(self.table | settings, self.clock))
+        self._receivers.append(build(Context(self.clock), **self.table | settings))
         return self._receivers[-1]
 
     def connect(self, **settings):
@@ -80,12 +64,6 @@ class Bench:
         # The coarsest of these instruments gives a level to 0.0001 dB.
         np.testing.assert_allclose(receiver.sweep(), self.truth(), rtol=3e-5)
 
-    def record(self):
-        """Every byte that the device receives from now on."""
-        heard, receive = bytearray(), self.device.receive
-        self.device.receive = lambda data: heard.extend(data) or receive(data)
-        return heard
-
     def tamper(self, change):
         """Pass all that the device sends through this function."""
         poll = self.device.poll
@@ -94,4 +72,4 @@ class Bench:
     def close(self):
         for receiver in self._receivers:
             receiver.close()
-        self.site.close()
+        self.rack.close()

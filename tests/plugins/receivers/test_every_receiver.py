@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from chamber.drivers import InstrumentError, LinkError, Stopped
-from chamber.testing.conformance import ReceiverConformance
+from chamber.testing import ReceiverConformance
 from tests.plugins.receivers.bench import EVEN_HZ, EVERY_EMULATOR, UNEVEN_HZ
 
 WITH_REFLECTION = [
@@ -96,7 +96,7 @@ def test_the_source_goes_off_even_after_a_dropped_link(name, ending, make_bench)
     bench = make_bench(name, sweep_time=600 if name == "librevna" else 0)
     receiver = bench.configured([1e9])
     assert getattr(bench.source, SOURCE_SWITCH[name])
-    for server in bench.site.servers:
+    for server in bench.rack.servers:
         server.drop()
     getattr(receiver, ending)()
     assert not getattr(bench.source, SOURCE_SWITCH[name])

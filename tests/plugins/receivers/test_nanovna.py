@@ -4,8 +4,9 @@ import time
 import numpy as np
 import pytest
 
-from chamber.drivers import BadReadingError, InstrumentError, LinkError, Stopped
-from tests.plugins.receivers.bench import EVEN_HZ, build_receiver, wait_until
+from chamber.drivers import BadReadingError, Context, InstrumentError, LinkError, Stopped
+from tests.plugins.receivers.bench import EVEN_HZ
+from tests.plugins.support import build, record, shorten_timeout, wait_until
 
 
 @pytest.fixture(params=["nanovna", "nanovna-original"])
@@ -18,7 +19,7 @@ def test_identity_names_the_board_and_firmware(make_bench):
 
 
 def test_more_points_than_it_takes_at_once_on_lines_that_fit(bench):
-    heard = bench.record()
+    heard = record(bench.device)
     frequencies_hz = np.linspace(1e9, 2.7e9, 250)
     bench.assert_measures_truth(bench.configured(frequencies_hz))
     assert abs(bench.setup.frequencies_hz - frequencies_hz).max() < 2
@@ -98,7 +99,8 @@ def test_a_reflection_near_ten_is_refused(bench):
 
 def test_a_link_that_falls_silent_in_a_sweep(make_bench):
     bench = make_bench("nanovna")
-    receiver = bench.configured(timeout=1)
+    receiver = bench.configured()
+    shorten_timeout(receiver._link)
     bench.tamper(lambda reply: reply[:-20] if reply.endswith(b"ch> ") else reply)
     with pytest.raises(LinkError, match="did not answer"):
         receiver.sweep()
@@ -109,7 +111,7 @@ def test_a_link_that_falls_silent_in_a_sweep(make_bench):
 )
 def test_the_wrong_family_is_told_the_right_driver(device, driver, make_bench):
     address = make_bench(device).table["address"]
-    receiver = build_receiver({"driver": driver, "address": address, "timeout": 1})
+    receiver = build(Context(), driver, address=address, timeout=0.5)
     with pytest.raises(InstrumentError, match=f'Use driver = "{device}"'):
         receiver.open()
     receiver.close()

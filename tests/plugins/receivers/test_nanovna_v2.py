@@ -1,11 +1,13 @@
 import struct
+import time
 
 import numpy as np
 import pytest
 
 from chamber.drivers import BadReadingError, InstrumentError
 from chamber_simulators.emulators.nanovna_v2 import NanoVnaV2
-from tests.plugins.receivers.bench import EVEN_HZ, UNEVEN_HZ, wait_until
+from tests.plugins.receivers.bench import EVEN_HZ, UNEVEN_HZ
+from tests.plugins.support import wait_until
 
 
 @pytest.fixture
@@ -20,8 +22,36 @@ def test_a_fifo_full_of_the_last_direction_is_not_read(bench):
     bench.assert_measures_truth(receiver)
 
 
+def test_the_fifo_is_emptied_only_when_a_new_sweep_has_had_time_to_begin(bench):
+    written_at, write = {}, bench.device._write
+
+    def note(register, data):
+        written_at.setdefault(register, time.monotonic())
+        write(register, data)
+
+    bench.device._write = note
+    bench.configured()
+    assert written_at[0x30] - written_at[0x20] >= 0.05
+
+
 def test_more_points_than_the_fifo_or_the_register_holds(bench):
     bench.assert_measures_truth(bench.configured(1e9 + 1e6 * np.arange(1030)))
+
+
+def test_a_fifo_that_overflows_in_mid_sweep_leaves_gaps_that_are_filled(bench):
+    receiver = bench.configured(1e9 + 1e6 * np.arange(200))
+    records, reads = receiver._records, []
+
+    def read_late(count):
+        reads.append(count)
+        if len(reads) <= 2:
+            wait_until(lambda: len(bench.device._fifo) == 127)
+            dropped_from = bench.device._count
+            wait_until(lambda: bench.device._count > dropped_from + 10)
+        return records(count)
+
+    receiver._records = read_late
+    bench.assert_measures_truth(receiver)
 
 
 def test_frequencies_follow_from_a_step_in_whole_hertz(bench):

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from chamber.drivers import BadReadingError, InstrumentError, LinkError
-from chamber_simulators.emulators.scpi_device import ScpiError
+from chamber_simulators.emulators.scpi_grammar import ScpiError
+from tests.plugins.support import shorten_timeout
 
 
 @pytest.mark.parametrize("name", ["fsv", "x-series", "power-meter"])
@@ -42,10 +43,30 @@ def test_a_generator_that_trips_is_noticed(make_bench):
         receiver.sweep()
 
 
-def test_the_generator_goes_off_when_the_analyser_is_dead(make_bench):
-    def hang_up(_):
-        raise ConnectionError
+def hang_up(_):
+    raise ConnectionError
 
+
+def test_a_generator_left_sweeping_is_made_steady(make_bench):
+    bench = make_bench("fsv")
+    bench.source.frequency_mode = bench.source.power_mode = "LIST"
+    bench.assert_measures_truth(bench.configured([1e9]))
+
+
+def test_a_generator_that_comes_back_goes_off_although_the_analyser_does_not(make_bench):
+    bench = make_bench("fsv")
+    receiver = bench.configured([1e9])
+    bench.device.receive = bench.source.receive = hang_up
+    receiver.close()
+    assert bench.source.output
+    del bench.source.receive
+    with pytest.raises(LinkError):
+        receiver.open()
+    receiver.close()
+    assert not bench.source.output
+
+
+def test_the_generator_goes_off_when_the_analyser_is_dead(make_bench):
     bench = make_bench("fsv")
     receiver = bench.configured([1e9])
     bench.device.receive = hang_up
@@ -128,7 +149,8 @@ def test_a_fetch_that_fails_in_silence(make_bench):
         raise ScpiError(-230)
 
     bench = make_bench("power-meter")
-    receiver = bench.configured([1e9], timeout=1)
+    receiver = bench.configured([1e9])
+    shorten_timeout(receiver.scpi.link)
     bench.device.on("FETCh?", fail)
     with pytest.raises(LinkError, match=r"did not answer FETC\?"):
         receiver.sweep()

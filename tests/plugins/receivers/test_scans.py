@@ -5,14 +5,13 @@ import math
 import threading
 
 import pytest
-import tomlkit
 
 from chamber.drivers import Driver, Settings, hookimpl
 from chamber.plugins import installed_plugins
 from chamber.scan.control import Control
-from chamber.workspace import Workspace
 from chamber_simulators.positioner import SimPositioner
 from tests.plugins.receivers.bench import EMULATORS, EVERY_EMULATOR, TERMINALS
+from tests.plugins.support import workspace_for
 
 # The antenna is two crossed pairs of dipoles, a quarter of a wavelength apart.
 DIRECTIVITY_DBI = 10 * math.log10(3)
@@ -48,24 +47,14 @@ def make_chamber(make_bench, tmp_path):
             reflection=REFLECTION,
             cable_loss_db=2,
         )
-        dual = EMULATORS[name].ports == 2
-        axes = ("azimuth", "roll") if dual else ("azimuth", "roll", "probe")
+        ports = EMULATORS[name].ports
+        axes = ("azimuth", "roll") if ports == 2 else ("azimuth", "roll", "probe")
         installed_plugins().register(Mount(bench.range, axes), "emulators-axes")
         stack.callback(installed_plugins().unregister, "emulators-axes")
         if bench.table["driver"] == "spectrum-analyser":
             receiver = {"dwell": 1e-4} | receiver
-        quick = {"speed": 1e6, "acceleration": 1e9}
-        tables = {
-            "simulated": True,
-            "positioner": {"driver": "emulators-axes"},
-            "receiver": bench.table | receiver,
-            "mount": {"settle": 0} | dict.fromkeys(axes, quick),
-            "probe": {"polarisation": "dual-port" if dual else "rotating"},
-            "range": {"distance": 3, "probe_gain_dbi": 10, "cable_loss_db": 2},
-            "faults": {"retry_wait": 0},
-        }
-        (tmp_path / "chamber.toml").write_text(tomlkit.dumps(tables), encoding="utf-8")
-        return bench, stack.enter_context(Workspace(tmp_path))
+        tables = bench.rack.bench({"driver": "emulators-axes"}, bench.table | receiver, ports)
+        return bench, stack.enter_context(workspace_for(tmp_path, tables))
 
     with contextlib.ExitStack() as stack:
         yield make_chamber

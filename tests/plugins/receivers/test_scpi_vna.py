@@ -4,6 +4,7 @@ import pytest
 from chamber.drivers import BadReadingError, InstrumentError, LinkError
 from chamber_plugins.scpi_vna.dialects import recognise
 from tests.plugins.receivers.bench import EVEN_HZ, UNEVEN_HZ
+from tests.plugins.support import record
 
 
 @pytest.fixture(params=["pna", "ena", "znb", "copper-mountain"])
@@ -30,7 +31,7 @@ def test_dialects_are_recognised(identity, dialect):
 def test_a_stranger_is_left_alone_until_its_dialect_is_given(make_bench):
     bench = make_bench("ena")
     bench.device.identity = "Acme,\x1b[31mVNA,1,1"
-    heard = bench.record()
+    heard = record(bench.device)
     with pytest.raises(InstrumentError, match=r"Acme,\?\[31mVNA.*set `dialect`"):
         bench.connect()
     assert heard == b"*IDN?\n"
@@ -91,6 +92,22 @@ def test_another_channel_and_a_receiving_antenna(bench):
     bench.assert_measures_truth(bench.configured(UNEVEN_HZ, channel=3, parameters=["s12", "S13"]))
 
 
+def test_the_power_is_that_of_the_ports_that_drive_the_range(make_bench):
+    bench = make_bench("pna")
+    bench.configured(parameters=["S12"])
+    assert bench.setup.settings["power_dbm"] == -20
+    bench.configured(parameters=["S12", "S13"], power_dbm=3)
+    assert bench.device.other_ports_dbm == {2: 3, 3: 3, 4: -20}
+
+
+@pytest.mark.parametrize("name", ["ena", "copper-mountain"])
+@pytest.mark.parametrize("left", [{"active_channel": 2}, {"point_trigger": True}])
+def test_a_trigger_sweeps_the_whole_of_our_channel(name, left, make_bench):
+    bench = make_bench(name)
+    vars(bench.device).update({"point_trigger": False} | left)
+    bench.assert_measures_truth(bench.configured())
+
+
 def test_frequencies_are_the_analysers_own_to_the_hertz(bench):
     bench.configured([10e9 + 1.25, 20e9 + 333.75])
     assert bench.setup.frequencies_hz.tolist() == [10e9 + 1, 20e9 + 334]
@@ -109,8 +126,8 @@ def test_transfer_is_binary_where_a_socket_allows_and_may_hold_line_ends(bench):
 
 
 def test_a_sweep_may_outlast_the_timeout(bench):
-    receiver = bench.configured(if_bandwidth=10, timeout=30)
-    assert bench.setup.sweep_time_s == pytest.approx(0.5)
+    receiver = bench.configured(if_bandwidth=50, timeout=30)
+    assert bench.setup.sweep_time_s == pytest.approx(0.1)
     receiver._scpi._timeout_s = 0.01
     bench.assert_measures_truth(receiver)
 

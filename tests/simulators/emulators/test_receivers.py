@@ -76,7 +76,7 @@ def test_headers_are_short_or_whole_and_stay_in_their_branch(still):
 def test_the_ena_waits_for_one_kind_of_trigger_only(still):
     ena = Ena(still)
     assert say(ena, "TRIG:SING", "SYST:ERR?").startswith("-211")
-    assert say(ena, "TRIG:SOUR BUS", "INIT1:CONT ON", "*TRG", "*OPC?") == "1\n"
+    assert say(ena, "TRIG:SOUR BUS", "TRIG:POIN OFF", "INIT1:CONT ON", "*TRG", "*OPC?") == "1\n"
     assert say(ena, "STAT:OPER:COND?", "ABOR", "TRIG:SING", "*OPC?", "*IDN?") == "16\n"
     still.clock.sleep(1)
     assert ena.poll().startswith(b"1\nAgilent")

@@ -2,16 +2,17 @@
 
 from functools import partial
 
-from chamber_simulators.emulators.registry import ReceiverEmulator, Site, Table
+from chamber_simulators.emulators.rack import Rack
+from chamber_simulators.emulators.registry import ReceiverEmulator, Table
 from chamber_simulators.emulators.scpi_vna.analyser import Analyser
 from chamber_simulators.emulators.scpi_vna.named_traces import Pna, Znb
 from chamber_simulators.emulators.scpi_vna.numbered_traces import CopperMountain, Ena
 
 
-def _start(model: type[Analyser], site: Site) -> Table:
+def _start(model: type[Analyser], rack: Rack) -> Table:
     return {
         "driver": "scpi-vna",
-        "address": site.serve_network(model(site.range)).visa,
+        "address": rack.serve(model(rack.range)).visa,
         "parameters": ["S21", "S31"],
         "reflection": "S11",
     }

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamber.arrays import Complexes, Floats
-from chamber_simulators.emulators.scpi_device import Call, ScpiDevice, ScpiError, one_of, within
+from chamber_simulators.emulators.scpi_device import ScpiDevice
+from chamber_simulators.emulators.scpi_grammar import Call, ScpiError, one_of, within
 from chamber_simulators.virtual_range import VirtualRange
 
 LOWEST_HZ, HIGHEST_HZ = 1e5, 40e9
 in_range = within(LOWEST_HZ, HIGHEST_HZ)
+power_level = within(-60.0, 10.0)
 
 _BANDWIDTHS_HZ = [step * 10.0**power for power in range(6) for step in (1, 1.5, 2, 3, 5, 7)]
 _STIMULUS = ("start_hz", "stop_hz", "points", "sweep_type")
@@ -65,7 +67,7 @@ class Analyser(ScpiDevice):
         )
         self.setting("SENSe@:BWIDth[:RESolution]", "bandwidth_hz", _next_bandwidth)
         self.setting("SENSe@:BANDwidth[:RESolution]", "bandwidth_hz", _next_bandwidth)
-        self.setting("SOURce@:POWer[:LEVel]", "power_dbm", within(-60.0, 10.0))
+        self.setting("SOURce@:POWer[:LEVel]", "power_dbm", power_level)
         self.setting("OUTPut[:STATe]", "output", Call.boolean)
         self.setting("SENSe@:AVERage[:STATe]", "averaging", Call.boolean)
         self.setting("SENSe@:AVERage:COUNt", "average_count", self._point_count)

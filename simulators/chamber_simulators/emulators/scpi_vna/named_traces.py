@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from chamber_simulators.emulators.scpi_device import NOT_A_NUMBER, Call, ScpiError, one_of
+from chamber_simulators.emulators.scpi_device import NOT_A_NUMBER
+from chamber_simulators.emulators.scpi_grammar import Call, ScpiError, one_of
 from chamber_simulators.emulators.scpi_vna.analyser import (
     HIGHEST_HZ,
     LOWEST_HZ,
     Analyser,
     Segment,
     in_range,
+    power_level,
     s_parameter,
 )
 from chamber_simulators.virtual_range import VirtualRange
@@ -107,6 +109,10 @@ class Pna(_NamedTraces):
         super().__init__(virtual_range, "CH1_S11_1")
         self.sweep_mode, self.average_mode = "CONT", "SWE"
         self.groups = 1
+        self.other_ports_dbm = dict.fromkeys((2, 3, 4), -20.0)
+        """Its ports' levels were left uncoupled."""
+        self.on("SOURce@:POWer#[:LEVel]", self._set_power)
+        self.on("SOURce@:POWer#[:LEVel]?", self._power)
         self.on("CALCulate@:PARameter[:DEFine]:EXTended", self._define)
         self.on("CALCulate@:PARameter:CATalog:EXTended?", self.catalogue)
         self.on("SENSe@:X[:VALues]?", lambda _: self.numbers(self.frequencies_hz()))
@@ -129,6 +135,15 @@ class Pna(_NamedTraces):
             self.abort()
             if self.sweep_mode in ("SING", "GRO"):
                 self.sweep_when_triggered()
+
+    def _set_power(self, call: Call) -> None:
+        if call.suffix == 1:
+            self.power_dbm = power_level(call)
+        else:
+            self.other_ports_dbm[call.suffix] = power_level(call)
+
+    def _power(self, call: Call) -> str:
+        return self.show(self.other_ports_dbm.get(call.suffix, self.power_dbm))
 
     def _sweep_mode(self, _: Call) -> str:
         return self.sweep_mode if self.busy or self.sweep_mode == "CONT" else "HOLD"

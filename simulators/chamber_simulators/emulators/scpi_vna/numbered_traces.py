@@ -1,7 +1,7 @@
 """The Keysight ENA and Copper Mountain's analysers, whose traces have numbers."""
 
 from chamber.arrays import Floats
-from chamber_simulators.emulators.scpi_device import Call, ScpiError, one_of, within
+from chamber_simulators.emulators.scpi_grammar import Call, ScpiError, one_of, within
 from chamber_simulators.emulators.scpi_vna.analyser import (
     HIGHEST_HZ,
     LOWEST_HZ,
@@ -24,6 +24,9 @@ class _NumberedTraces(Analyser):
         self.traces = ["S11"]
         self.selected = 0
         self.continuous = False
+        self.trigger_scope, self.active_channel, self.point_trigger = "ACT", 1, True
+        self.setting("TRIGger[:SEQuence]:SCOPe", "trigger_scope", one_of("ALL", "ACTive"))
+        self.setting("TRIGger[:SEQuence]:POINt", "point_trigger", Call.boolean)
         self.on("CALCulate@:PARameter:COUNt", self._set_trace_count)
         self.on("CALCulate@:PARameter:COUNt?", lambda _: f"{len(self.traces):+d}")
         self.on("CALCulate@:PARameter#:DEFine", self._define)
@@ -90,7 +93,9 @@ class _NumberedTraces(Analyser):
     def _trigger(self, awaited: bool) -> None:
         if self.trigger_source != "BUS" or not self.continuous or self.busy:
             raise ScpiError(-211)
-        self.start_sweep(awaited)
+        ours = self.trigger_scope == "ALL" or self.active_channel == self.channel
+        if ours and not self.point_trigger:
+            self.start_sweep(awaited)
 
 
 class Ena(_NumberedTraces):
