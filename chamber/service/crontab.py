@@ -14,7 +14,7 @@ from apscheduler.triggers.combining import OrTrigger
 from apscheduler.triggers.cron import CronTrigger
 
 from chamber.errors import InputError
-from chamber.service.wall_clock import first_reached, occurrences, shown
+from chamber.service.wall_clock import as_typed, first_reached, occurrences, shown
 
 _NICKNAMES = {
     "@hourly": "0 * * * *",
@@ -25,10 +25,13 @@ _NICKNAMES = {
     "@yearly": "0 0 1 1 *",
     "@annually": "0 0 1 1 *",
 }
-_WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WEEKDAYS = ("sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 _LONGEST_MONTH = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-_TERM = re.compile(r"(?:\*|(\w{1,3})(?:-(\w{1,3}))?)(?:/(0*[1-9]\d?))?", re.ASCII)
+_TERM = re.compile(r"(?:\*|(\w{1,9})(?:-(\w{1,9}))?)(?:/(0*[1-9]\d*))?", re.ASCII)
 _LARGEST_CLOCK_CHANGE = timedelta(hours=3)
 
 
@@ -53,11 +56,14 @@ class _Field:
             end = 7  # "fri-sun"
         if end < start:
             raise ValueError(f"the {self.name} range {term} runs backwards: write it as two")
+        if int(step or 1) > self.high - self.low + 1:  # "*/90" would fire every 60 minutes.
+            raise ValueError(f"the step of {term} is longer than the {self.name}'s whole range")
         return range(start, end + 1, int(step or 1))
 
     def _number(self, text: str) -> int:
-        if text in self.names:
-            return self.low + self.names.index(text)
+        for number, name in enumerate(self.names, start=self.low):
+            if len(text) >= 3 and name.startswith(text):
+                return number
         if not text.isdigit() or not self.low <= int(text) <= self.high:
             raise ValueError(f"the {self.name} must be from {self.low} to {self.high}, not {text}")
         return int(text)
@@ -75,7 +81,8 @@ _FIELDS = (
 class Crontab:
     def __init__(self, expression: str, zone: ZoneInfo) -> None:
         self._zone = zone
-        words = _NICKNAMES.get(expression.strip().lower(), expression.lower()).split()
+        self.expression = as_typed(expression).replace(", ", ",")
+        words = _NICKNAMES.get(self.expression, self.expression).split()
         try:
             self._trigger = _trigger(words)
         except ValueError as error:

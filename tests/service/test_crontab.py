@@ -34,6 +34,8 @@ def test_sunday_is_0_and_7(sunday):
     [
         ("1-5", [1, 4, 5, 6, 7, 8, 11]),
         ("mon-fri", [1, 4, 5, 6, 7, 8, 11]),
+        ("Monday\u2013Friday", [1, 4, 5, 6, 7, 8, 11]),
+        ("tues, thurs", [5, 7, 12]),
         ("sun-tue", [3, 4, 5, 10]),
         ("fri-sun", [1, 2, 3, 8]),
         ("5-7", [1, 2, 3, 8]),
@@ -102,6 +104,7 @@ def test_a_daily_job_fires_once_on_every_day_of_a_year(zone, expression):
         ("60 * * * *", "minute must be from 0 to 59"),
         ("0 9 * * 8", "weekday must be from 0 to 7"),
         ("*/0 * * * *", "not a minute"),
+        ("*/90 * * * *", "longer than the minute's whole range"),
         ("0 22-6 * * *", "runs backwards"),
         ("0 0 30 2 *", "never comes"),
         ("² * * * *", "not a minute"),
