@@ -45,6 +45,7 @@ def start_run(client: Client, request: Callable[[], Job]) -> int:
 def follow_run(client: Client, run: int, on_progress: ProgressListener) -> Result:
     """As `watch_run`, but Ctrl-C and SIGTERM stop the scan."""
     with stopping_if_ended(client, run):
+        _mention_what_is_held(client)  # Or the operator resumes, goes home and loses the night.
         return watch_run(client, run, harmless(on_progress))
 
 
@@ -68,17 +69,20 @@ def stopping_if_ended(client: Client, run: int | None = None) -> Iterator[None]:
     except BaseException:
         with uninterrupted(), suppress(ChamberError):
             client.stop(run)
-            if any(each.held for each in client.status().queue + client.schedules()):
-                say("What is queued or scheduled now waits for: chamber release")
+            _mention_what_is_held(client)
         raise
 
 
+def _mention_what_is_held(client: Client) -> None:
+    if any(each.held for each in client.status().queue + client.schedules()):
+        say("What was queued or scheduled before waits for: chamber release", style="yellow")
+
+
 def describe_wait(job: Job) -> str:
-    if job.held:
-        return "is held until: chamber release"
-    if job.start_at:
-        return f"starts {job.start_at:%a %Y-%m-%d %H:%M:%S} ({job.timezone})"
-    return "starts when the bench is free"
+    if not job.start_at:
+        return "is held until: chamber release" if job.held else "starts when the bench is free"
+    held = ", but is held until: chamber release" if job.held else ""
+    return f"starts {job.start_at:%a %Y-%m-%d %H:%M:%S} ({job.timezone}){held}"
 
 
 class TerminalPrompts:
@@ -88,11 +92,13 @@ class TerminalPrompts:
         self._client = client
         self._prompt: Prompt | None = None
         self._reading = False
+        self._elsewhere = ""
 
     def __call__(self, event: Status | Result) -> None:
         if not isinstance(event, Status) or event.prompt == self._prompt:
             return
         self._prompt = event.prompt
+        self._elsewhere = ", or in: chamber watch" if event.run else "."
         if event.prompt:
             say(f"{event.prompt.instruction} Then press Enter.", style="bold")
             if not self._reading:
@@ -106,7 +112,7 @@ class TerminalPrompts:
             line = keyboard.readline()
         prompt, self._reading = self._prompt, False
         if not line:
-            say("There is no keyboard here. Answer on the page, or in: chamber watch")
+            say(f"There is no keyboard here. Answer on the page{self._elsewhere}")
         elif prompt:
             with suppress(ChamberError):
                 self._client.answer(prompt.prompt)

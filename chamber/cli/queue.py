@@ -16,6 +16,7 @@ from chamber.cli.common import (
     ScanArgument,
     open_workspace,
     print_json,
+    print_warnings,
     say,
     show,
 )
@@ -51,19 +52,30 @@ def submit(
 ) -> None:
     """Check a scan now, and queue it on the daemon."""
     from chamber.cli.follow import describe_wait
-    from chamber.scan.scan_file import load_scan
+    from chamber.cli.queue_tables import describe_start
+    from chamber.home import BENCH_FILE, find_home
+    from chamber.scan.bench import load_bench
+    from chamber.scan.new_run import scan_for
+    from chamber.scan.plan import make_plan
+    from chamber.units import format_duration
 
     if at is not None and cron is not None:
         raise InputError("Give --at for one start or --cron for many, but not both.")
-    settings = load_scan(scan)
+    bench = load_bench(find_home(home) / BENCH_FILE)
+    settings = scan_for(bench, scan)
     with _client(home) as client:
         if cron is None:
             job = client.submit(settings, at=at, window=window, timezone=timezone)
             _report(job, f"Run {job.run} is queued, and {describe_wait(job)}", as_json)
         else:
             added = client.add_schedule(settings, cron, window=window, timezone=timezone)
-            first = f"{added.next_start:%a %Y-%m-%d %H:%M} ({added.timezone})"
-            _report(added, f"Schedule {added.schedule} is added, and first starts {first}", as_json)
+            news = f"Schedule {added.schedule} is added, and first starts {describe_start(added)}"
+            _report(added, news, as_json)
+    # Now, and not in the morning.
+    plan = make_plan(settings, bench)
+    which = "the simulated bench" if bench.is_simulated() else "the bench"
+    say(f"It takes about {format_duration(plan.duration_s)} on {which}.")
+    print_warnings(plan.warnings)
 
 
 @commands.command()
@@ -83,7 +95,7 @@ def status(
         elif as_json:
             print_json(client.status())
         else:
-            show_status(client.status())
+            show_status(client.status(), client.schedules())
 
 
 @commands.command()
@@ -101,12 +113,12 @@ def watch(
 
     with _client(home) as client:
         run = _run_in_hand(client, or_next=True) if run is None else run
-        try:
-            with Follower(jsonl=jsonl) as on_progress:
+        with Follower(jsonl=jsonl) as on_progress:
+            try:
                 result = watch_run(client, run, on_progress)
-        except KeyboardInterrupt:
-            say(f"Run {run} goes on. To halt the bench: chamber stop")
-            raise
+            except KeyboardInterrupt:  # The follower would announce that the run had stopped.
+                say(f"Run {run} goes on. To halt the bench: chamber stop")
+                raise typer.Exit(130) from None
     finish(result, as_json or jsonl)
 
 
@@ -165,9 +177,15 @@ def stop(home: HomeOption = None, as_json: JsonOption = False) -> None:
 @commands.command()
 def release(home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Let the queue go on after a stop, a pause or a fault of the bench."""
+    from chamber.cli.follow import describe_wait
+
     with _client(home) as client:
         client.release()
-        _report(client.status(), "The queue is released.", as_json)
+        now = client.status()
+    news = ["The queue is released."]
+    news += [f"Run {now.run} is being measured."] if now.run else []
+    news += [f"Run {job.run} {describe_wait(job)}" for job in now.queue]
+    _report(now, "\n".join(news), as_json)
 
 
 @commands.command()
@@ -220,7 +238,9 @@ def _run_in_hand(client: Client, *, or_next: bool = False) -> int:
     if now.run is not None:
         return now.run
     if or_next and now.queue:
-        return now.queue[0].run
+        return min(
+            now.queue, key=lambda job: (job.held, job.start_at.timestamp() if job.start_at else 0)
+        ).run
     raise StateError("No run is being measured. Give a run's number: chamber runs lists them.")
 
 

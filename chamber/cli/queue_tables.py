@@ -13,7 +13,12 @@ def describe_angles(angles: Mapping[Axis, float]) -> str:
     return ", ".join(f"{axis} {round(angle, 2) + 0.0:g}°" for axis, angle in angles.items())
 
 
-def show_status(status: Status) -> None:
+def describe_start(schedule: Schedule) -> str:
+    held = ", but is held until: chamber release" if schedule.held else ""
+    return f"{schedule.next_start:%a %Y-%m-%d %H:%M} ({schedule.timezone}){held}"
+
+
+def show_status(status: Status, schedules: list[Schedule]) -> None:
     bench = "The simulated bench" if status.simulated else "The bench"
     show(f"{bench} is {status.state}{f' run {status.run}' if status.run else ''}.")
     if progress := status.progress:
@@ -36,6 +41,8 @@ def show_status(status: Status) -> None:
             cells = (str(job.run), job.name, job.window or "", describe_wait(job))
             listing.add_row(*map(printable, cells))
         show(listing)
+    if schedules:
+        show_schedules(schedules)
 
 
 def show_schedules(schedules: list[Schedule]) -> None:
@@ -44,8 +51,7 @@ def show_schedules(schedules: list[Schedule]) -> None:
         return
     listing = table("Schedule", "Name", "Cron", "Window", "Next start")
     for each in schedules:
-        start = f"{each.next_start:%a %Y-%m-%d %H:%M} ({each.timezone})"
-        start += ", held until: chamber release" if each.held else ""
+        start = describe_start(each)
         cells = (str(each.schedule), each.name, each.cron, each.window or "", start)
         listing.add_row(*map(printable, cells))
     show(listing)

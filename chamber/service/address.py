@@ -1,10 +1,12 @@
 """The two files by which clients find a workspace's daemon and prove that they may use it."""
 
 import getpass
+import logging
 import os
 import secrets
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -12,6 +14,8 @@ from pydantic import BaseModel, ValidationError
 
 from chamber.errors import InputError, StorageError
 from chamber.text import decode
+
+log = logging.getLogger(__name__)
 
 API = "/api/v1"
 SIGN_IN = "/sign-in"
@@ -44,7 +48,8 @@ def write_address(home: Path, address: Address) -> None:
 
 
 def remove_address(home: Path) -> None:
-    (home / _ADDRESS_FILE).unlink(missing_ok=True)
+    with suppress(OSError):  # Windows refuses while a client reads it. A stale one does no harm.
+        (home / _ADDRESS_FILE).unlink()
 
 
 def read_token(home: Path) -> str:
@@ -76,7 +81,9 @@ def _write_privately(path: Path, line: str) -> None:
         draft.touch(mode=0o600, exist_ok=False)
         if sys.platform == "win32":  # where the mode does not keep other users out
             owner_only = ["/inheritance:r", "/grant:r", f"{getpass.getuser()}:F"]
-            subprocess.run(["icacls", draft, *owner_only], capture_output=True, check=False)
+            done = subprocess.run(["icacls", draft, *owner_only], capture_output=True, check=False)
+            if done.returncode:
+                log.warning("other users of this computer may be able to read %s", path)
         with draft.open("w", encoding="utf-8") as file:
             print(line, file=file, flush=True)
             os.fsync(file.fileno())

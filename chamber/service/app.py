@@ -16,6 +16,11 @@ from chamber.service.problem import Problem
 from chamber.service.routes import bench, calibrations, reference, results, runs, schedules
 from chamber.version import VERSION
 
+_QUERY_FAULTS = {
+    "extra_forbidden": f"there is no such option. {API}/docs lists them",
+    "missing": "a value is missing",
+}
+
 
 def create_app(daemon: Daemon, token: str, instance: str, hosts: list[str]) -> Access:
     app = FastAPI(
@@ -54,11 +59,12 @@ async def _explain_error(_request: Request, error: ChamberError) -> JSONResponse
 
 async def _explain_bad_request(request: Request, error: RequestValidationError) -> JSONResponse:
     """In the words that the same mistake gets in a file."""
-    place = error.errors()[0]["loc"][0]
-    faults = [{**f, "loc": f["loc"][1:]} for f in error.errors() if f["loc"][0] == place]
-    if place != "body":
-        key = ".".join(map(str, faults[0]["loc"])) or place
-        message = f"{key}: {faults[0]['msg'].removeprefix('Value error, ')}."
+    places = [fault["loc"][:1] for fault in error.errors()]
+    faults = [{**f, "loc": f["loc"][1:]} for f in error.errors() if f["loc"][:1] == places[0]]
+    if places[0] != ("body",):
+        fault = faults[0]
+        why = _QUERY_FAULTS.get(fault["type"], fault["msg"].removeprefix("Value error, "))
+        message = f"{fault['loc'][0] if fault['loc'] else 'The query'}: {why}."
     elif isinstance(error.body, dict):
         model = request.scope["route"].body_field.field_info.annotation
         message = describe(faults, error.body, model)

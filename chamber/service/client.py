@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from chamber.analysis.calibration import Calibration
 from chamber.analysis.results import Result
@@ -19,6 +19,8 @@ from chamber.store.records import RunDetails, RunSummary
 
 if TYPE_CHECKING:
     from chamber.analysis.options import AnalysisOptions
+    from chamber.analysis.parameters.cut_result import CutResult
+    from chamber.analysis.parameters.figures import CoPolar
     from chamber.drivers import Axis
     from chamber.scan.calibration_request import CalibrationRequest
     from chamber.scan.new_run import ScanLike
@@ -36,9 +38,12 @@ class Client:
     def __init__(
         self, home: Path | str | None = None, *, url: str | None = None, token: str | None = None
     ) -> None:
-        if (url is None) != (token is None):
-            raise InputError("Give both the daemon's url and its token, or neither.")
-        self._daemon = Connection(url, token) if url and token else Connection.to_workspace(home)
+        if url is None and token is None:
+            self._daemon = Connection.to_workspace(home)
+        elif url is None or token is None or home is not None:
+            raise InputError("Give either a workspace, or both the daemon's url and its token.")
+        else:
+            self._daemon = Connection(url, token)
         self._call = self._daemon.call
 
     @classmethod
@@ -118,6 +123,25 @@ class Client:
         query |= {"frequency": list(frequencies_hz or ()), "calibration": calibration}
         return Result.model_validate(self._call("GET", f"/runs/{run}/result", **query))
 
+    def cut(
+        self,
+        run: int,
+        *,
+        phi_deg: float | None = None,
+        theta_deg: float | None = None,
+        plane: Literal["E", "H"] | None = None,
+        frequency_hz: float | None = None,
+        co_polar: CoPolar = "auto",
+        step_deg: float | None = None,
+        calibration: str | None = None,
+    ) -> CutResult:
+        """As `chamber.cut`, of a stored run."""
+        from chamber.analysis.parameters.cut_result import CutResult
+
+        where = {"phi_deg": phi_deg, "theta_deg": theta_deg, "plane": plane, "step_deg": step_deg}
+        what = {"frequency": frequency_hz, "co_polar": co_polar, "calibration": calibration}
+        return CutResult.model_validate(self._call("GET", f"/runs/{run}/cut", **where, **what))
+
     def export(
         self,
         run: int,
@@ -148,7 +172,8 @@ class Client:
                 result = event
         details = self.details(run)
         spells = [task for task in self._tasks() if task.run == run]
-        problem = spells[-1].problem if spells and details.status != "cancelled" else None
+        unfinished = details.status in ("failed", "interrupted")
+        problem = spells[-1].problem if spells and unfinished else None
         if problem and isinstance(problem.error(), InputError):
             raise problem.error()
         if problem or details.status in ("failed", "missed"):

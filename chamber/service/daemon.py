@@ -4,7 +4,7 @@ import logging
 from dataclasses import asdict
 from datetime import timedelta
 
-from chamber.errors import ChamberError, StateError, StorageError
+from chamber.errors import BenchBusyError, ChamberError, StateError, StorageError
 from chamber.scan.calibration_request import CalibrationRequest
 from chamber.service.activity import Activity
 from chamber.service.bench_thread import BenchThread
@@ -42,13 +42,14 @@ class Daemon:
     def close(self) -> None:
         self.thread.close()
         self.readers.close()
+        self.timetable.close()
 
     def tick(self) -> None:
         """Follow the bench file and the time of day."""
         self._read_bench_file()
         grace_s = max(self.settings.daemon.grace, _SHORTEST_GRACE_S)
         self.timetable.advance(timedelta(seconds=grace_s))
-        hold = self.queue.hold
+        hold = self.queue.holds.present
         if hold and hold.cause != "fault" and not self.thread.activity:
             self.timetable.release_if_nothing_is_held(hold)
         self.start_next()
@@ -70,7 +71,7 @@ class Daemon:
     def status(self) -> Status:
         """From memory alone, so it never waits for the scan or the database."""
         # The queue is read first: a run leaves it only after its task has begun.
-        jobs, activity, hold = self.queue.jobs(), self.thread.activity, self.queue.hold
+        jobs, activity, hold = self.queue.jobs(), self.thread.activity, self.queue.holds.present
         run = activity.task.run if activity else None
         return Status(
             state=activity.task.kind if activity else "idle",
@@ -87,7 +88,7 @@ class Daemon:
 
     def halt(self) -> Activity | None:
         """The part of `stop` that waits for nothing."""
-        self.queue.put_on_hold("stop", "The operator stopped the bench.")
+        self.queue.holds.put("stop", "The operator stopped the bench.")
         if activity := self.thread.activity:
             activity.set_aside = True
             activity.control.stop()
@@ -103,14 +104,16 @@ class Daemon:
 
     def release(self) -> None:
         self.workspace.bench()
-        self.queue.release(self.queue.hold)
+        hold = self.queue.holds.present
+        with self.queue.lock:
+            self.queue.holds.release(hold)
         log.info("the queue is released")
         self.start_next()
 
     def pause(self, run: int) -> None:
         with self.queue.lock:
             if activity := self._measuring(run):
-                self.queue.put_on_hold("pause", f"The operator paused run {run}.")
+                self.queue.holds.pause(run)
                 activity.set_aside = True
                 activity.control.pause()
                 self._save_hold()
@@ -130,17 +133,23 @@ class Daemon:
         with self.queue.lock:
             if activity := self._measuring(run):
                 activity.control.cancel()
+                self.queue.holds.end_pause(run)
             else:
                 self.queue.set_aside(run, "cancelled", "The operator cancelled it.")
-        _wait_for(activity)
+        # It may have paused or failed just before the order reached it.
+        if _wait_for(activity) and self.workspace.details(run).status != "complete":
+            self.cancel(run)
 
     def resume(self, run: int, *, force: bool) -> Job:
+        """A run that is going already, perhaps since a restart, is left to go on."""
         self.workspace.bench()
-        if (activity := self._measuring(run)) and activity.set_aside:
+        if (activity := self._measuring(run)) and self._is_ending(activity, run):
             _wait_for(activity)
         with self.queue.lock:
-            if self._measuring(run):
-                raise StateError(f"Run {run} is being measured. Follow it with: chamber watch")
+            if activity := self._measuring(run):
+                if self._is_ending(activity, run):
+                    raise BenchBusyError(f"Run {run} has not yet left the bench. Try again.")
+                return self.queue.job(run)
             if not self.status().run:
                 self.workspace.store.runs.mark_abandoned()  # A full disk leaves one "running".
             job = self.queue.resume(run, force=force)
@@ -174,19 +183,24 @@ class Daemon:
         return self.thread.start("calibrating", work)
 
     def _hold_for_fault(self, reason: str) -> None:
-        self.queue.put_on_hold("fault", reason)
+        self.queue.holds.put("fault", reason)
         log.warning("the queue is held until: chamber release")
         self._save_hold()
 
     def _save_hold(self) -> None:
         try:
-            self.queue.save_hold()
+            with self.queue.lock:
+                self.queue.holds.save()
         except StorageError as error:
             log.error("the hold will not outlast a restart: %s", error)
 
     def _measuring(self, run: int) -> Activity | None:
         activity = self.thread.activity
         return activity if activity and activity.task.run == run else None
+
+    def _is_ending(self, activity: Activity, run: int) -> bool:
+        told_to_end = activity.set_aside or activity.control.pausing or self.thread.closing
+        return told_to_end or self.workspace.details(run).status not in ("queued", "running")
 
     def _read_bench_file(self) -> None:
         try:
@@ -196,6 +210,5 @@ class Daemon:
             self._bench_problem = str(error)
 
 
-def _wait_for(activity: Activity | None) -> None:
-    if activity:
-        activity.ended.wait(_HALT_WAIT_S)
+def _wait_for(activity: Activity | None) -> bool:
+    return activity is not None and activity.ended.wait(_HALT_WAIT_S)

@@ -24,12 +24,14 @@ class Measurement:
 
     def __call__(self, activity: Activity) -> dict[str, object]:
         queue, run = self.timetable.queue, self.entry.run_id
-        hold = queue.hold
+        hold = queue.holds.present
         queue.take(self.entry)
         try:
             result = self._measure(activity)
         except BaseException as error:
-            queue.drop_failed(run, str(error) if isinstance(error, ChamberError) else repr(error))
+            reason = str(error) if isinstance(error, ChamberError) else repr(error)
+            if queue.drop_failed(run, reason):
+                self.timetable.report_failure(run)
             raise
         if unheeded := queue.unheeded_stop(run):
             self.on_fault(unheeded)

@@ -1,23 +1,32 @@
 """Which run may start, and when. The rows are the truth; a copy in memory answers at once."""
 
+import logging
 import threading
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from chamber.errors import StateError
+from chamber.service.holds import Holds
 from chamber.service.messages import Job
 from chamber.service.wall_clock import Window, shown, time_zone, utc_now
-from chamber.store.schedules import Entry, Hold, HoldCause, QueueRows, WaitingRun
+from chamber.store.schedules import Entry, QueueRows, StoredSchedule, WaitingRun
 from chamber.store.status import Status
 from chamber.store.store import Store
 from chamber.units import format_duration
 
+log = logging.getLogger(__name__)
+
 LONGEST_QUEUE = 1000
-_GRAVITY: list[HoldCause] = ["pause", "stop", "fault"]
 
 
-def window_of(entry: Entry) -> Window | None:
-    return Window.parse(entry.window, time_zone(entry.timezone)) if entry.window else None
+def window_of(terms: Entry | StoredSchedule) -> Window | None:
+    return Window.parse(terms.window, time_zone(terms.timezone)) if terms.window else None
+
+
+def first_chance(terms: Entry | StoredSchedule, moment: datetime) -> datetime:
+    """This moment, or the opening of the window if that is later."""
+    window = window_of(terms)
+    return window.next_open(moment) if window else moment
 
 
 def too_late(start: datetime, timezone: str, grace: timedelta) -> str:
@@ -34,20 +43,24 @@ class JobQueue:
         self._runs = store.runs
         self._rows = QueueRows(store)
         self.waiting = self._rows.waiting()
-        self.hold = self._rows.hold()
+        self.holds = Holds(self._rows, now)
 
-    def recover(self, *, auto_resume: bool) -> None:
-        """Settle what the last daemon left unfinished."""
+    def recover(self, *, auto_resume: bool) -> list[int]:
+        """Settle what the last daemon left unfinished. Returns the runs that need a person."""
+        stranded = []
         for waiting in self._rows.waiting():
             run = waiting.entry.run_id
             if waiting.status == "interrupted" and auto_resume:
                 self._runs.change_status(run, "queued", "Resuming, since auto_resume is set.")
             elif waiting.status not in ("queued", "paused"):
                 self.dismiss(run)
+                if waiting.status == "interrupted":
+                    stranded.append(run)
         self.waiting = self._rows.waiting()
         for summary in self._runs.summaries():
             if summary.status == "queued" and not self.has(summary.run):
                 self._runs.change_status(summary.run, "interrupted", "It never reached the queue.")
+        return stranded
 
     def check_room(self) -> None:
         if len(self.waiting) >= LONGEST_QUEUE:
@@ -57,7 +70,7 @@ class JobQueue:
         with self.lock:
             self._rows.put(entry)
             self.waiting = self._rows.waiting()
-            return next(job for job in self.jobs() if job.run == entry.run_id)
+            return self.job(entry.run_id)
 
     def resume(self, run: int, *, force: bool) -> Job:
         """A person wants it to go on now. Its window still applies if it is open."""
@@ -67,13 +80,12 @@ class JobQueue:
                 self._runs.change_status(run, "queued")
             earlier = self._rows.entry(run) or Entry(run, "UTC", self.now())
             window = window_of(earlier)
-            if status == "paused":
-                self._end_pause()
+            self.holds.end_pause(run)
             return self.add(
                 Entry(
                     run,
                     earlier.timezone,
-                    self.now(),
+                    self.holds.stamp(),
                     window=earlier.window if window and window.is_open(self.now()) else None,
                     schedule_id=earlier.schedule_id,
                     attended=True,
@@ -84,22 +96,23 @@ class JobQueue:
     def set_aside(self, run: int, status: Status, reason: str) -> None:
         """Take a run that is not being measured out of the queue."""
         with self.lock:
-            before = self._runs.details(run).status
-            if before != status:
+            if self._runs.details(run).status != status:
                 self._runs.change_status(run, status, reason)
             self.dismiss(run)
-            if (before, status) == ("paused", "cancelled"):
-                self._end_pause()
+            if status == "cancelled":
+                self.holds.end_pause(run)
 
     def dismiss(self, run: int) -> None:
         self._change(run, waiting=False)
 
-    def drop_failed(self, run: int, reason: str) -> None:
-        """A run that failed before the scan could record it still keeps its reason."""
+    def drop_failed(self, run: int, reason: str) -> bool:
+        """A run that failed before the scan could record it still keeps its reason.
+        Returns whether it was such a one."""
         with self.lock:
             self.dismiss(run)
-            if self._runs.details(run).status == "queued":
+            if unrecorded := self._runs.details(run).status == "queued":
                 self._runs.change_status(run, "failed", reason)
+            return unrecorded
 
     def keep(self, run: int) -> None:
         """Leave in the queue a run that was cut short by its window or by the daemon's end."""
@@ -130,52 +143,37 @@ class JobQueue:
             for entry in (waiting.entry for waiting in self.waiting):
                 if entry.start_at is None or entry.start_at > self.now():
                     continue
-                if self.now() - max(entry.start_at, entry.asked_at) <= grace:
+                due = first_chance(entry, entry.start_at)
+                if self.now() - due <= grace:
                     self._change(entry.run_id, start_at=None)
+                    self.note_if_held(entry)
                 else:
-                    reason = too_late(entry.start_at, entry.timezone, grace)
+                    reason = too_late(due, entry.timezone, grace)
                     self.set_aside(entry.run_id, "missed", reason)
                     missed.append(entry.run_id)
         return missed
 
+    def note_if_held(self, entry: Entry) -> None:
+        """So that the morning after shows why nothing was measured."""
+        if (hold := self.holds.present) and self._is_held(entry):
+            message = f"Its time has come, but it waits for `chamber release`. {hold.reason}"
+            self._runs.add_event(entry.run_id, "held", message)
+            log.warning("run %d: %s", entry.run_id, message)
+
     def next_due(self) -> Entry | None:
         for entry in (waiting.entry for waiting in self.waiting):
-            held = self.holds(entry.asked_at, attended=entry.attended)
-            if not held and self._earliest_start(entry) is None:
+            if not self._is_held(entry) and self._earliest_start(entry) is None:
                 return entry
         return None
 
     def jobs(self) -> list[Job]:
         return [self._job(waiting) for waiting in self.waiting]
 
-    def holds(self, asked_at: datetime, *, attended: bool = False) -> bool:
-        """A stop or pause holds what was asked for before it. A fault holds later ones too."""
-        hold = self.hold
-        return hold is not None and (
-            asked_at <= hold.since or (hold.cause == "fault" and not attended)
-        )
+    def job(self, run: int) -> Job:
+        return next(self._job(waiting) for waiting in self.waiting if waiting.entry.run_id == run)
 
-    def put_on_hold(self, cause: HoldCause, reason: str) -> None:
-        """In force at once, even when the disk is full or the database is busy."""
-        earlier = self.hold
-        if earlier and _GRAVITY.index(earlier.cause) > _GRAVITY.index(cause):
-            cause, reason = earlier.cause, earlier.reason
-        self.hold = Hold(cause, reason, self.now())
-
-    def save_hold(self) -> None:
-        with self.lock:
-            self._rows.set_hold(self.hold)
-
-    def release(self, hold: Hold | None) -> None:
-        """Lift this hold, unless a newer one has taken its place."""
-        with self.lock:
-            if self.hold is hold:
-                self.hold = None
-                self.save_hold()
-
-    def _end_pause(self) -> None:
-        if (hold := self.hold) and hold.cause == "pause":
-            self.release(hold)
+    def _is_held(self, entry: Entry) -> bool:
+        return self.holds.apply_to(entry.asked_at, attended=entry.attended)
 
     def _change(self, run: int, **columns: object) -> None:
         with self.lock:
@@ -183,10 +181,9 @@ class JobQueue:
             self.waiting = self._rows.waiting()
 
     def _earliest_start(self, entry: Entry) -> datetime | None:
-        now, window = self.now(), window_of(entry)
-        if entry.start_at:
-            return window.next_open(entry.start_at) if window else entry.start_at
-        return window.next_open(now) if window and not window.is_open(now) else None
+        now = self.now()
+        start = first_chance(entry, entry.start_at or now)
+        return start if entry.start_at or start > now else None
 
     def _job(self, waiting: WaitingRun) -> Job:
         entry = waiting.entry
@@ -198,5 +195,5 @@ class JobQueue:
             window=entry.window,
             timezone=entry.timezone,
             schedule=entry.schedule_id,
-            held=self.holds(entry.asked_at, attended=entry.attended),
+            held=self._is_held(entry),
         )

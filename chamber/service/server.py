@@ -15,7 +15,7 @@ from logging.handlers import RotatingFileHandler
 
 import uvicorn
 
-from chamber.errors import ChamberError, InputError
+from chamber.errors import ChamberError, InputError, StorageError
 from chamber.service.address import (
     Address,
     ensure_token,
@@ -39,10 +39,10 @@ def serve(workspace: Workspace, host: str, port: int, on_ready: Callable[[str], 
         daemon = stack.enter_context(closing(Daemon(workspace)))
         _end_on_signals(daemon)
         _start_log(workspace)
-        listener = stack.enter_context(_listen(host, port))
         token = ensure_token(workspace.home)
+        listener = stack.enter_context(_listen(host, port))
         address = Address(url=_url(listener), instance=secrets.token_hex(16), pid=os.getpid())
-        daemon.queue.recover(auto_resume=daemon.settings.daemon.auto_resume)
+        daemon.timetable.recover(auto_resume=daemon.settings.daemon.auto_resume)
 
         hosts = [host, listener.getsockname()[0], *daemon.settings.daemon.hosts]
         config = uvicorn.Config(
@@ -52,13 +52,16 @@ def serve(workspace: Workspace, host: str, port: int, on_ready: Callable[[str], 
             lifespan="off",
             ws="none",
             proxy_headers=False,
+            # Longer than clients keep a connection, so that none is closed as they reuse it.
+            timeout_keep_alive=75,
             timeout_graceful_shutdown=1,
         )
         server = uvicorn.Server(config)
-        web = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
-        web.start()
+        # Before health answers, so that whoever waits for that can find the daemon.
         write_address(workspace.home, address)
         stack.callback(remove_address, workspace.home)
+        web = threading.Thread(target=_answer, args=(server, listener), name="web", daemon=True)
+        web.start()
         log.info("serving %s at %s", workspace.home, address.url)
         on_ready(sign_in_link(address.url, token))
 
@@ -66,6 +69,12 @@ def serve(workspace: Workspace, host: str, port: int, on_ready: Callable[[str], 
         server.should_exit = True
         web.join(5)
     log.info("the daemon has ended")
+
+
+def _answer(server: uvicorn.Server, listener: socket.socket) -> None:
+    # Windows' default loop closes the listening socket if a client hangs up as it is accepted.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(server.serve([listener]))
 
 
 def _keep_time(daemon: Daemon, while_alive: threading.Thread) -> None:
@@ -114,12 +123,13 @@ def _url(listener: socket.socket) -> str:
 
 def _start_log(workspace: Workspace) -> None:
     path = workspace.home / "chamber.log"
+    try:
+        file = RotatingFileHandler(path, maxBytes=5 * 2**20, backupCount=3, encoding="utf-8")
+    except OSError as error:
+        raise StorageError(f"Cannot write {path}: {error.strerror}.") from None
     logging.basicConfig(
         format="%(asctime)s %(levelname)s %(message)s",
-        handlers=[
-            RotatingFileHandler(path, maxBytes=5 * 2**20, backupCount=3, encoding="utf-8"),
-            logging.StreamHandler(),
-        ],
+        handlers=[file, logging.StreamHandler()],
         force=True,
     )
     logging.raiseExceptions = False  # A full disk is reported by the scan, once.

@@ -8,7 +8,7 @@ from chamber.errors import InputError
 from chamber.scan.listeners import Announcer, RunNotice
 from chamber.service.crontab import Crontab
 from chamber.service.messages import Job, Schedule
-from chamber.service.queue import JobQueue, too_late
+from chamber.service.queue import JobQueue, first_chance, too_late
 from chamber.service.requests import ScheduleRequest, Submission, Timing
 from chamber.service.wall_clock import Window, parse_start, time_zone
 from chamber.store.schedules import Entry, Hold, ScheduleRows, StoredSchedule
@@ -25,28 +25,41 @@ class Timetable:
         self._rows = ScheduleRows(workspace.store)
         self._announcer = Announcer()
 
+    def recover(self, *, auto_resume: bool) -> None:
+        for run in self.queue.recover(auto_resume=auto_resume):
+            self.report_failure(
+                run, f"The daemon ended while measuring it. Continue with: chamber resume {run}"
+            )
+
+    def close(self) -> None:
+        self._announcer.finish()
+
     def submit(self, request: Submission) -> Job:
         timezone = _checked_zone(request, needed=request.at is not None)
         now = self.queue.now()
         start = None if request.at is None else parse_start(request.at, now, time_zone(timezone))
-        self.queue.check_room()
-        run = self._workspace.enqueue(request.scan)
         attended = request.attended and start is None and request.window is None
-        log.info("run %d (%r) is queued", run, request.scan.name)
-        return self.queue.add(Entry(run, timezone, now, start, request.window, attended=attended))
+        self.queue.check_room()
+        with self.queue.holds.asking() as asked_at:
+            run = self._workspace.enqueue(request.scan)
+            log.info("run %d (%r) is queued", run, request.scan.name)
+            start = start and max(start, self.queue.now())  # Checking it does not make it late.
+            entry = Entry(run, timezone, asked_at, start, request.window, attended=attended)
+            return self.queue.add(entry)
 
     def add_schedule(self, request: ScheduleRequest) -> Schedule:
         timezone = _checked_zone(request, needed=True)
         crontab = Crontab(request.cron, time_zone(timezone))
-        self._workspace.check(request.scan)
-        stored = self._rows.add(
-            scan=request.scan.model_dump(mode="json"),
-            cron=" ".join(request.cron.split()),
-            window=request.window,
-            timezone=timezone,
-            next_start=crontab.next_start(self.queue.now()),
-            created_at=self.queue.now(),
-        )
+        with self.queue.holds.asking() as asked_at:
+            self._workspace.check(request.scan)
+            stored = self._rows.add(
+                scan=request.scan.model_dump(mode="json"),
+                cron=crontab.expression,
+                window=request.window,
+                timezone=timezone,
+                next_start=crontab.next_start(self.queue.now()),
+                created_at=asked_at,
+            )
         log.info("schedule %d (%r) is added", stored.id, request.scan.name)
         return self._describe(stored)
 
@@ -59,23 +72,36 @@ class Timetable:
 
     def release_if_nothing_is_held(self, hold: Hold) -> None:
         with self.queue.lock:
-            jobs_held = any(job.held for job in self.queue.jobs())
-            if not jobs_held and not any(schedule.held for schedule in self.schedules()):
-                self.queue.release(hold)
+            # In the order in which a request passes through them, so that it cannot slip by.
+            if not (
+                self.queue.holds.apply_to_a_request()
+                or any(job.held for job in self.queue.jobs())
+                or any(schedule.held for schedule in self.schedules())
+            ):
+                self.queue.holds.release(hold)
 
     def advance(self, grace: timedelta) -> None:
         """Act on every start time that has come."""
         for run in self.queue.admit_due(grace):
-            self._report_lost_start(run)
+            self.report_failure(run)
         now = self.queue.now()
         for stored in self._rows.all(due_by=now):
             crontab = Crontab(stored.cron, time_zone(stored.timezone))
-            if stored.next_start < now - grace:
-                reason = too_late(stored.next_start, stored.timezone, grace)
-                self._record(stored, "missed", reason)
-            if stored.next_start >= now - grace or crontab.next_start(now - grace) <= now:
+            due = first_chance(stored, stored.next_start)
+            if due < now - grace:
+                self._record(stored, "missed", too_late(due, stored.timezone, grace))
+            if due >= now - grace or crontab.next_start(now - grace) <= now:
                 self._fire(stored)
             self._rows.advance(stored.id, crontab.next_start(now))
+
+    def report_failure(self, run: int, reason: str | None = None) -> None:
+        """Tell the log and the hooks of what no scan was there to announce."""
+        details = self._workspace.details(run)
+        reason = reason or details.reason
+        log.warning("run %d: %s. %s", run, details.status, reason)
+        with suppress(InputError):  # A broken bench file names nobody to tell.
+            notice = RunNotice(run, details.name, details.simulated, self._workspace.bench().notify)
+            self._announcer.announce("chamber_run_failed", run=notice, reason=reason)
 
     def _fire(self, stored: StoredSchedule) -> None:
         """A schedule has one run in the queue at most, so starts never pile up."""
@@ -90,9 +116,9 @@ class Timetable:
             self._record(stored, "failed", str(error))
             return
         log.info("run %d is queued by schedule %d", run, stored.id)
-        self.queue.add(
-            Entry(run, stored.timezone, stored.created_at, None, stored.window, stored.id)
-        )
+        entry = Entry(run, stored.timezone, stored.created_at, None, stored.window, stored.id)
+        self.queue.add(entry)
+        self.queue.note_if_held(entry)
 
     def _record(self, stored: StoredSchedule, status: Status, reason: str) -> None:
         """A start that came to nothing is still listed among the runs."""
@@ -108,14 +134,7 @@ class Timetable:
             simulated=simulated,
             planned=0,
         )
-        self._report_lost_start(run)
-
-    def _report_lost_start(self, run: int) -> None:
-        details = self._workspace.details(run)
-        log.warning("run %d: %s. %s", run, details.status, details.reason)
-        with suppress(InputError):  # A broken bench file names nobody to tell.
-            notice = RunNotice(run, details.name, details.simulated, self._workspace.bench().notify)
-            self._announcer.announce("chamber_run_failed", run=notice, reason=details.reason)
+        self.report_failure(run)
 
     def _describe(self, stored: StoredSchedule) -> Schedule:
         return Schedule(
@@ -125,7 +144,7 @@ class Timetable:
             window=stored.window,
             timezone=stored.timezone,
             next_start=stored.next_start.astimezone(time_zone(stored.timezone)),
-            held=self.queue.holds(stored.created_at),
+            held=self.queue.holds.apply_to(stored.created_at),
         )
 
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import delete, func, insert, select, update
 
 from chamber.errors import NotFoundError
 from chamber.store.status import Status
@@ -89,6 +89,16 @@ class QueueRows:
         with self._transaction() as connection:
             rows = connection.execute(query)
             return [WaitingRun(Entry(*rest), name, status) for name, status, *rest in rows]
+
+    def stamps(self) -> list[datetime]:
+        """The newest of each kind of time that a hold is compared by."""
+        queries = (
+            select(func.max(queue.c.asked_at)).where(queue.c.waiting),
+            select(func.max(schedules.c.created_at)),
+            select(holds.c.since),
+        )
+        with self._transaction() as connection:
+            return [stamp for query in queries if (stamp := connection.scalar(query))]
 
     def hold(self) -> Hold | None:
         with self._transaction() as connection:

@@ -52,6 +52,7 @@ def _send(run: RunNotice, event: Literal["started", "finished", "failed"], body:
     except ImportError:
         log.error('[notify] needs Apprise: pip install "anechoic-chamber[notify]"')
         return
+    logging.getLogger("apprise").disabled = True  # Its complaints quote parts of the URL.
     title = f"{'Simulated run' if run.simulated else 'Run'} {run.run} {event}: {run.name}"
     # A URL may hold a password, so the log gives only its place in the list.
     for place, url in enumerate(run.notify.urls, start=1):

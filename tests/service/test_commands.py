@@ -41,7 +41,10 @@ def test_submit_status_pause_watch_and_cancel(home):
         assert Command(home, "pause", 1, "--json").json()["status"] == "paused"
         assert Command(home, "cancel", 1, "--json").json()["status"] == "cancelled"
 
-        assert Command(home, "submit", path).wait() == 0
+        submitted = Command(home, "submit", path)
+        assert submitted.wait() == 0
+        assert "on the simulated bench" in submitted.err
+        assert "Warning (undersampled)" in submitted.err
         result = Command(home, "watch", 2, "--json").json()
         assert result["results"][0]["directivity_dbi"] == BEAM_DBI
 
@@ -83,6 +86,17 @@ def test_ending_run_halts_the_daemons_scan_but_ending_watch_does_not(home, endin
         assert_halted_mid_move(home)
         assert daemon.client.details(1).status == "interrupted"
         assert "Traceback" not in running.err + watching.err
+
+
+def test_ending_watch_does_not_say_that_the_run_has_stopped(home):
+    with running_daemon(write_bench(home, "speedup = 5")) as daemon:
+        daemon.client.submit(scan(step=5), at="2035-01-31T22:00")
+        daemon.client.submit(scan(step=5))
+        watching = Command(home, "watch", "--jsonl")
+        until(lambda: watching.out)
+        assert watching.end(signal.SIGINT) == 130
+        assert "Run 2 goes on" in watching.err
+        assert "Stopped" not in watching.err
 
 
 def test_ctrl_c_while_a_scan_is_being_submitted_stops_it(home):

@@ -155,6 +155,18 @@ def test_it_resumes_by_itself_only_when_configured_to(home):
         assert daemon.client.details(left_alone).status == "interrupted"
 
 
+def test_a_script_can_resume_after_a_restart_whether_or_not_the_daemon_has(home):
+    write_bench(home, f"{CRAWLING}\n[daemon]\nauto_resume = true")
+    with running_daemon(home) as daemon, Client(home) as script:
+        run = script.submit(scan()).run
+        until_moving(home)
+        daemon.kill()
+        with running_daemon(home):  # at another port
+            until_status(script, run, "running")
+            assert script.resume(run).run == run
+            assert len(script._tasks()) == 1
+
+
 def test_a_resume_is_refused_if_the_antenna_has_moved_unless_forced(home):
     with running_daemon(write_bench(home, "speedup = 20")) as daemon:
         client = daemon.client

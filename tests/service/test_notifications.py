@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from chamber.errors import RunFailedError
-from tests.service.benches import scan, write_bench
+from tests.service.benches import CRAWLING, scan, until_moving, write_bench
 from tests.service.daemons import running_daemon, set_clock, until
 
 
@@ -30,7 +30,7 @@ def inbox():
 
 def test_word_is_sent_and_a_failing_service_harms_nothing(home, inbox):
     place = f"127.0.0.1:{inbox.server_port}"
-    urls = ["not a url", f"json://me:hunter2@{place}/broken", f"json://{place}/"]
+    urls = ["nothing://hunter2", f"json://me:hunter2@{place}/broken", f"json://{place}/"]
     notify = f"[notify]\nurls = {json.dumps(urls)}"
     with running_daemon(write_bench(home, notify)) as daemon:
         client = daemon.client
@@ -51,6 +51,15 @@ def test_word_is_sent_and_a_failing_service_harms_nothing(home, inbox):
     assert "URL 1 in [notify]" in log
     assert "URL 2 in [notify]" in log
     assert "hunter2" not in log
+
+
+def test_word_is_sent_of_a_run_that_a_crash_cut_short(home, inbox):
+    notify = f'[notify]\nurls = ["json://127.0.0.1:{inbox.server_port}/"]'
+    with running_daemon(write_bench(home, f"{CRAWLING}\n{notify}")) as daemon:
+        daemon.client.submit(scan())
+        until_moving(home)
+    with running_daemon(home):
+        assert "chamber resume 1" in until(lambda: inbox.messages)[0]["message"]
 
 
 def test_word_is_sent_of_starts_that_came_to_nothing(home, inbox):

@@ -64,7 +64,9 @@ def test_a_cut_is_given_and_a_bad_choice_is_named(daemon):
     cut = daemon.http.get("/runs/1/cut?plane=E&frequency=2GHz").json()
     assert (cut["run"], cut["frequency_hz"], cut["scale"]) == (1, 2e9, "directivity")
     assert cut["level_db"][cut["angles_deg"].index(0)] == BEAM_DBI
+    assert daemon.client.cut(1, plane="E", frequency_hz=2e9).model_dump(mode="json") == cut
     for query, message in [
+        ("phi=0", "phi: there is no such option"),
         ("frequency=1GHz", "Choose one cut"),
         ("phi_deg=0", "Choose one with frequency."),
         ("theta_deg=200", "theta_deg"),

@@ -19,6 +19,8 @@ router = APIRouter(tags=["Bench"])
 
 _STREAM_POLL_S = 0.1
 _HEARTBEAT_S = 5.0
+# On Windows a client hears Ctrl-C only when its read returns, and it must halt within a second.
+_LONGEST_SILENCE_S = 0.3
 # The server keeps a copy of whatever a stalled reader has not taken.
 _PIECE_BYTES = 2**16
 
@@ -97,6 +99,7 @@ async def answer(daemon: TheDaemon, prompt: int) -> None:
 async def _events(daemon: Daemon) -> AsyncIterator[bytes]:
     """A client that does not read blocks only its own `yield`."""
     serial, sent, sent_at = daemon.estimates.start, None, 0.0
+    nudged_at = 0.0
     yield b"retry: 1000\n\n"
     while not daemon.thread.closing:
         # Read first and sent last, so that a run's estimates all come before the news of its end.
@@ -108,4 +111,7 @@ async def _events(daemon: Daemon) -> AsyncIterator[bytes]:
         if present != sent or time.monotonic() > sent_at + _HEARTBEAT_S:
             sent, sent_at = present, time.monotonic()
             yield server_sent("status", present)
+        elif time.monotonic() > max(sent_at, nudged_at) + _LONGEST_SILENCE_S:
+            nudged_at = time.monotonic()
+            yield b":\n\n"
         await asyncio.sleep(_STREAM_POLL_S)

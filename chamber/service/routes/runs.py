@@ -54,7 +54,8 @@ def pause(daemon: TheDaemon, run: int) -> RunDetails:
 
 @router.post("/runs/{run}/resume")
 def resume(daemon: TheDaemon, run: int, request: Resumption = _UNFORCED) -> Job:
-    """Measure what a paused, interrupted or failed run lacks, or start a waiting one now."""
+    """Measure what a paused, interrupted or failed run lacks, or start a waiting one now.
+    One that is being measured is left to go on."""
     return daemon.resume(run, force=request.force)
 
 
