@@ -11,6 +11,8 @@ def test_the_home_is_the_argument_or_else_the_environments(tmp_path, monkeypatch
     monkeypatch.setenv("CHAMBER_HOME", str(tmp_path / "from environment"))
     assert Workspace().home == tmp_path / "from environment"
     assert Workspace(tmp_path / "a" / "50% ü?").home.is_dir()
+    monkeypatch.chdir(tmp_path)
+    assert Workspace("~no-such-user").home == tmp_path / "~no-such-user"
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="it is a file"):
         Workspace(tmp_path / "file")

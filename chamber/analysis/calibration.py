@@ -61,6 +61,7 @@ class Calibration(BaseModel):
     unit: Literal["ratio", "watt"]
     """Of the readings that it was made from."""
     source_power_dbm: float | None = None
+    distance_m: float | None = None
     receiver: str
     receiver_settings: dict[str, str | float]
     antennas: dict[str, GainTable] = {}

@@ -54,6 +54,8 @@ class RangeSettings(Settings):
     """With the distance, it gives gain through the Friis equation."""
     cable_loss_db: Annotated[tuple[Decibels, Decibels], BeforeValidator(_for_both_ports)] = (0, 0)
     """Of all cables together, for both ports or for each. An amplifier makes it negative."""
+    feed_loss_db: Decibels = 0.0
+    """The part of that on the antenna's side, which an active antenna does not use."""
     source_power_dbm: Decibels | None = None
     """What the source gives, where the receiver reads absolute power."""
     uncertainty_db: Decibels = Field(0.5, ge=0)

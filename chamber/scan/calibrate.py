@@ -115,6 +115,7 @@ class Calibrator:
             ).tolist(),
             unit=self._setup.unit,
             source_power_dbm=self._site.source_power_dbm,
+            distance_m=self._site.distance,
             receiver=self._receiver,
             receiver_settings=setup_facts(self._setup)["settings"],
             antennas={

@@ -80,6 +80,8 @@ class VirtualRange:
         """For absolute readings: an active antenna's own power, or else the source's."""
         own_dbm = self.settings.transmit_power_dbm
         source_dbm = getattr(self._bench.get("range"), "source_power_dbm", None)
+        if own_dbm is not None:  # It has no feed cable, whose loss is in every path.
+            own_dbm += getattr(self._bench.get("range"), "feed_loss_db", 0.0)
         if self.arrangement.on_mount == "antenna" and self.arrangement.through_port is None:
             return 1e-3 * math.pow(10, first_given(own_dbm, source_dbm, 0.0) / 10)
         return 1e-3 * math.pow(10, first_given(source_dbm, own_dbm, 0.0) / 10)

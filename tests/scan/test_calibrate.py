@@ -136,6 +136,14 @@ def test_a_doubtful_calibration_gives_a_warning(tmp_path, change, code):
     assert code in codes(workspace.run(beam_scan(calibration="bench", step=90)))
 
 
+def test_a_probe_that_has_moved_since_the_calibration_gives_a_warning(tmp_path):
+    workspace = workspace_with(tmp_path, range={"distance": 3})
+    workspace.calibrate(request())
+    write_bench(tmp_path, range={"distance": 4})
+    result = workspace.run(beam_scan(calibration="bench"))
+    assert any("distance was 3.0 and is 4.0" in warning.message for warning in result.warnings)
+
+
 def test_the_standards_uncertainty_is_in_the_gains_budget(tmp_path):
     workspace = workspace_with(tmp_path)
     workspace.calibrate(request(uncertainty_db=0.3))
@@ -163,6 +171,7 @@ def test_the_operator_is_told_each_step(tmp_path):
 @pytest.mark.parametrize("calibrated_on", ["friis", "network analyser", "spectrum analyser"])
 def test_an_active_antenna_gives_trp_and_eirp(tmp_path, calibrated_on):
     site = {**SITES["friis"], "cable_loss_db": [3.0, 7.5], "source_power_dbm": -5}
+    site["feed_loss_db"] = 2.0
     simulator = {**LOSSY, "reflection": 0, "transmit_power_dbm": 20}
     workspace = workspace_with(tmp_path, simulator=LOSSY)
     if calibrated_on == "network analyser":

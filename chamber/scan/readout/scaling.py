@@ -62,8 +62,8 @@ def scaling_of(readings: Readings, calibration: Calibration | None) -> Scaling:
         # Even with no gain, unequal cables would tilt the sum of the polarisations.
         balance = np.tile(10 ** ((cables_db - cables_db[0]) / 20), (len(setup.frequencies_hz), 1))
         return Scaling("relative", _for_readings(balance, setup))
-    scale, source_dbw = _scale_and_source(readings)
-    loss_db = loss_db[:, None] + cables_db - source_dbw
+    scale, credit_db = _scale_and_credit(readings)
+    loss_db = loss_db[:, None] + cables_db - credit_db
     return Scaling(
         scale,
         _for_readings(10 ** (loss_db / 20), setup),
@@ -75,16 +75,16 @@ def scaling_of(readings: Readings, calibration: Calibration | None) -> Scaling:
 def _by_calibration(readings: Readings, calibration: Calibration) -> Scaling:
     setup, title = readings.setup, f'Calibration "{calibration.name}"'
     calibration.check_serves(setup.ports, readings.simulated)
-    scale, source_dbw = _scale_and_source(readings)
+    scale, credit_db = _scale_and_credit(readings)
     own_source_dbm = calibration.source_power_dbm
     if calibration.unit == "ratio":
-        shift_db = -source_dbw
+        shift_db = -credit_db
     elif (
         setup.unit == "watt" and not readings.active and (scale == "eirp" or own_source_dbm is None)
     ):
         scale, shift_db = "realized-gain", 0.0  # The source's power is unknown, but cancels.
     elif own_source_dbm is not None:
-        shift_db = own_source_dbm - 30 - source_dbw
+        shift_db = own_source_dbm - 30 - credit_db
     else:
         raise InputError(
             f"{title} was made with a source of unknown power, so it serves only runs that use "
@@ -102,13 +102,16 @@ def _by_calibration(readings: Readings, calibration: Calibration) -> Scaling:
     )
 
 
-def _scale_and_source(readings: Readings) -> tuple[Scale, float]:
-    """Watts become gain where the power fed to the antenna is known, and else EIRP."""
+def _scale_and_credit(readings: Readings) -> tuple[Scale, float]:
+    """The scale, and how many dB to take off the range's loss for it.
+
+    Watts become gain where the power fed to the antenna is known, and else EIRP.
+    """
     source_dbm = readings.range.source_power_dbm
     if readings.setup.unit == "ratio":
         return "realized-gain", 0.0
     if readings.active or source_dbm is None:
-        return "eirp", 0.0
+        return "eirp", readings.range.feed_loss_db
     return "realized-gain", source_dbm - 30
 
 
@@ -120,6 +123,8 @@ def _doubts(readings: Readings, calibration: Calibration) -> dict[str, str]:
     doubts = {}
     then = {"receiver": calibration.receiver, **calibration.receiver_settings}
     now = {"receiver": readings.receiver, **readings.setup.settings}
+    if calibration.distance_m and readings.range.distance:
+        then["distance"], now["distance"] = calibration.distance_m, readings.range.distance
     if changes := describe_changes(then, now):
         doubts["calibration-settings"] = f"was made with other settings ({'; '.join(changes)})."
 
