@@ -90,9 +90,12 @@ class Diamond:
         self._abort()
         self._link.discard_input(quiet_s=0.02)
         for motor in self._scales:
+            self._send(motor, "N-0cz00")
+        # A motor that is still braking may ignore its settings, and nothing reads them back.
+        wait_for_braking(self._is_busy)
+        for motor in self._scales:
             for command in self._set_up(motor):
                 self._send(motor, command)
-        wait_for_braking(self._is_busy)
         self._adopt_counters()
         self._rest(self._counts())
 
@@ -161,7 +164,7 @@ class Diamond:
 
     def _set_up(self, motor: str) -> list[str]:
         top = self._settings.steps_per_second
-        commands = ["N-0cz00", "H4", f"B{min(top, 1000)}", f"E{top}", f"S{self._settings.slope}"]
+        commands = ["H4", f"B{min(top, 1000)}", f"E{top}", f"S{self._settings.slope}"]
         if motor in self._currents:
             run, hold, dwell = self._currents[motor]
             commands += [f"P3,{run},{hold},{dwell}", "P1"]

@@ -12,6 +12,7 @@ from chamber.drivers import (
     Context,
     Driver,
     InstrumentError,
+    LinkError,
     MotionError,
     Positioner,
     VisaLink,
@@ -56,7 +57,7 @@ class _Table(ABC):
         self._link = link
         self._axis = axis
 
-    def prepare(self) -> tuple[float, float]:
+    def prepare(self) -> tuple[float, float] | None:
         if faults := self._faults():
             log.warning("The turntable for %s had a fault, now cleared: %s.", self._axis, faults)
         return number(self._query("CL?"), "a limit"), number(self._query("WL?"), "a limit")
@@ -90,7 +91,7 @@ class _Table(ABC):
 
 
 class _Table2090(_Table):
-    def prepare(self) -> tuple[float, float]:
+    def prepare(self) -> tuple[float, float] | None:
         identity = self._query("*IDN?")
         if "2090-TT" not in identity:
             raise InstrumentError(
@@ -98,8 +99,17 @@ class _Table2090(_Table):
                 "2090's devices has its own address, by default 8 and 9."
             )
         self._link.write("N2")
-        self._query("*ESR?")
-        return super().prepare()
+        self._events()
+        try:
+            return super().prepare()
+        except LinkError:
+            # The queries for limits are known only from other models. It still enforces its own.
+            if not self._events() & _UNKNOWN_COMMAND:
+                raise
+            return None
+
+    def _events(self) -> int:
+        return int(number(self._query("*ESR?"), "its event register"))
 
     def _query(self, command: str) -> str:
         return self._link.query(command)
@@ -108,7 +118,7 @@ class _Table2090(_Table):
         # The other device's user or a power cut can bring back N1, which drops the decimals.
         self._link.write("N2")
         self._link.write(command)
-        events = int(number(self._query("*ESR?"), "its event register"))
+        events = self._events()
         if events & _UNKNOWN_COMMAND:
             raise InstrumentError(
                 f"{self._link.address} does not know {command}. It needs firmware 2.3 or later."
@@ -123,7 +133,7 @@ class _EmControlTable(_Table):
         super().__init__(link, axis)
         self._device = device
 
-    def prepare(self) -> tuple[float, float]:
+    def prepare(self) -> tuple[float, float] | None:
         if self._query("CP?").upper().endswith("CM"):
             raise InstrumentError(f"{self._device} is a mast. `axes` needs a turntable.")
         return super().prepare()

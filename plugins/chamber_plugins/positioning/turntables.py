@@ -13,8 +13,8 @@ _HABITS = Habits(resolution_deg=0.051, tolerance_deg=1.0, patience_s=2.0)
 
 
 class Turntable(Protocol):
-    def prepare(self) -> tuple[float, float]:
-        """Check what it is, set it up, and give its limits."""
+    def prepare(self) -> tuple[float, float] | None:
+        """Check what it is, set it up, and give its limits if it tells them."""
 
     def read(self) -> tuple[float, bool]:
         """Its angle, and whether it says that it is busy."""
@@ -38,7 +38,8 @@ class Turntables:
 
     def open(self) -> None:
         self._link.open()
-        self._limits = {axis: table.prepare() for axis, table in self._tables.items()}
+        found = {axis: table.prepare() for axis, table in self._tables.items()}
+        self._limits = {axis: limits for axis, limits in found.items() if limits}
 
     def close(self) -> None:
         self._link.close()

@@ -141,7 +141,7 @@ class NanoVnaV2(Device):
             waves[2] = 0.5
         waves *= cmath.rect(_FORWARD, count)
         parts = np.clip(np.round(waves.view(float)), -(2**31), 2**31 - 1).astype("<i4")
-        return parts.tobytes() + struct.pack("<H6x", index)
+        return struct.pack("<6iH6x", *parts, index)
 
 
 def _start(rack: Rack) -> Table:

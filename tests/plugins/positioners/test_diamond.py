@@ -48,6 +48,19 @@ def test_an_aborted_move_and_a_crash_leave_the_angle_right(lab, table):
     assert second.status().angles == truth(table) == {"azimuth": 20, "roll": -20}
 
 
+def test_the_step_size_is_not_set_while_a_motor_brakes(lab, table):
+    stepper = table.steppers["X"]
+    execute, braking = stepper.execute, iter(range(5))
+
+    def deaf_while_braking(command):
+        if command in ("m", "N-0cz00") or next(braking, None) is None:
+            return execute(command)
+        return "b"
+
+    stepper.execute = deaf_while_braking
+    assert lab.move(connect(lab), roll=10) == truth(table) == {"azimuth": 0, "roll": 10}
+
+
 def test_a_restart_at_rest_keeps_the_zero(lab, table):
     driver = connect(lab)
     lab.move(driver, azimuth=30, roll=15)

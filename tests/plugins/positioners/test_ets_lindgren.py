@@ -33,6 +33,14 @@ def test_the_2090_keeps_decimals_after_a_power_cut(lab, table):
     assert lab.move(driver, azimuth=7.5) == {"azimuth": 7.5}
 
 
+def test_a_2090_that_does_not_tell_its_limits_still_works(lab, table):
+    query = table.query
+    table.query = lambda command, decimals: None if command == "CL?" else query(command, decimals)
+    driver = lab.open("ets-2090", address=lab.serve(Ets2090(table)).visa, timeout=1)
+    assert driver.limits() == {}
+    assert lab.move(driver, azimuth=7.5) == {"azimuth": 7.5}
+
+
 def test_a_target_outside_the_limits_is_never_sent(lab, table, connect):
     table.limits = (-10, 10)
     driver = connect(table)
