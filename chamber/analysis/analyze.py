@@ -6,6 +6,7 @@ import numpy as np
 
 from chamber.analysis import cautions
 from chamber.analysis.cautions import Caution
+from chamber.analysis.denoising import noise_in_mean
 from chamber.analysis.evaluate import Evaluator
 from chamber.analysis.extent import coverage_of
 from chamber.analysis.levels import empty_result, levels
@@ -85,6 +86,8 @@ def _figures(evaluator: Evaluator, options: AnalysisOptions) -> tuple[FrequencyR
     peak = largest_sample(spectrum) if options.peak == "sample" else best
     reason = why_no_total(pattern, spectrum.samples, coverage)
     mean = 0.0 if reason else mean_power(spectrum.samples, coverage, options.rule)
+    if not reason and options.rule == "auto" and options.peak == "auto":
+        mean -= noise_in_mean(spectrum)
     if not reason and mean <= 0:
         reason = f"the {options.rule} rule gives no weight to the samples that have power"
 

@@ -95,7 +95,7 @@ def about_data(errors: Errors, result: FrequencyResult) -> Iterator[Caution]:
             message = "The samples taken so far are too far apart for this antenna."
         size = errors.shortfall.modes / (frequency_hz or 1)
         yield Caution("undersampled", size, frequency_hz, message)
-    elif compact and errors.peak_sampling > _MOST_PEAK_ERROR:
+    elif compact and errors.peak.method != "search" and errors.peak_sampling > _MOST_PEAK_ERROR:
         message = (
             "These samples fix the total power, but not the peak between them, which may be "
             "higher. Scan with phase, with peak_search, or on the equi-area grid."

@@ -1,15 +1,17 @@
 """The peak of a pattern, between its samples where they allow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chamber.analysis.denoising import filtered
 from chamber.analysis.evaluate import Evaluator
 from chamber.analysis.extent import HORIZON
 from chamber.analysis.results import PeakMethod
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
 from chamber.arrays import Floats
+from chamber.sphere.grids import is_compact
 from chamber.sphere.maximum import STENCIL, Summit, maximum, total_power
 from chamber.sphere.series import Series
 from chamber.sphere.vectors import displaced, folded
@@ -18,6 +20,10 @@ from chamber.sphere.vectors import displaced, folded
 _HARMLESS = 1e-3
 _MOST_ERROR = 0.02
 _NO_RISE = 1e-10
+# The error over the size of a tail that does not fall at all.
+_MOST_FACTOR = 3.0
+# Where an error is looked for round a direction, in spacings of the grid: two rings of points,
+# turned against each other so that no ripple has a node on all of them.
 _PATCH = np.concatenate([STENCIL * 1.7, STENCIL[STENCIL.any(axis=1)] @ [[0.6, 0.4], [-0.4, 0.6]]])
 
 
@@ -30,6 +36,8 @@ class Peak:
     error: float
     """How far off the power may be, in the same units."""
     method: PeakMethod
+    noise_kept: float = 1.0
+    """The noise power in it, over that in a sample."""
 
 
 @dataclass(frozen=True)
@@ -64,8 +72,11 @@ def largest_sample(spectrum: Spectrum) -> Summit:
 
 
 def peak_on_grid(evaluator: Evaluator) -> Peak:
-    """Never below the largest sample, and above it only by more than the interpolation's error."""
+    """Above the largest sample only by more than the error, and below it only by its noise."""
     spectrum = evaluator.spectrum
+    if quiet := filtered(spectrum):
+        top = _above_ground(spectrum, maximum(quiet.series))
+        return Peak(*top, 0.0, "interpolated", quiet.noise_kept)
     sample = largest_sample(spectrum)
     if spectrum.coverage.extent == "cuts" and (along := _peak_along_a_cut(evaluator, sample)):
         return along
@@ -76,22 +87,28 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
     errors = [choice.error_near(sample.theta, sample.phi) for choice in choices]
     best = choices[int(np.argmin(errors))]
 
-    top = maximum(best.series)
+    top = _above_ground(spectrum, maximum(best.series))
     error = max(min(errors), best.error_near(top.theta, top.phi))
     rise = top.power - sample.power
-    theta = (
-        np.pi - top.theta if spectrum.pattern.ground_plane and top.theta > HORIZON else top.theta
-    )
-    inside = spectrum.coverage.complete or np.isfinite(evaluator.power(theta, top.phi))
+    inside = spectrum.coverage.complete or np.isfinite(evaluator.power(top.theta, top.phi))
     if not inside or (error > _HARMLESS and error > min(rise / 2, _MOST_ERROR)):
         return Peak(*sample, error + max(rise, 0), "sample")
+    if is_compact(spectrum.coverage.whole) and not best.series.is_field:
+        # Here the tail is too short to show whether it goes on falling or is already noise.
+        error = max(error, replace(best, factor=_MOST_FACTOR).error_near(top.theta, top.phi))
     if rise < _NO_RISE:
         return Peak(*sample, error, "interpolated")
-    return Peak(theta, top.phi, top.power, error, "interpolated")
+    return Peak(*top, error, "interpolated")
+
+
+def _above_ground(spectrum: Spectrum, top: Summit) -> Summit:
+    is_an_image = spectrum.pattern.ground_plane and top.theta > HORIZON
+    return top._replace(theta=np.pi - top.theta) if is_an_image else top
 
 
 def _interpolants(tail: Tail) -> list[_Interpolant]:
-    whole = _Interpolant(tail.series, tail.series.scaled(tail.band), 3 * tail.beyond)
+    """The whole series, and a tapered one that does better away from an edge."""
+    whole = _Interpolant(tail.series, tail.series.scaled(tail.band), _MOST_FACTOR * tail.beyond)
     if tail.share < 1e-12:
         return [whole]
     return [whole, _Interpolant(tail.smoothed, tail.series.scaled(1 - tail.taper), 1.0)]

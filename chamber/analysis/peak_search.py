@@ -1,7 +1,8 @@
 """Finds the peak with the positioner, where the grid's samples cannot be interpolated.
 
-The search climbs each likely lobe on a small square lattice. It keeps no state: it is replayed
-over the extra samples so far, and asks for those that it then lacks.
+The search climbs each likely lobe on a small square lattice, and then looks more closely at the
+tops that may be the highest. It keeps no state: it is replayed over the extra samples so far, and
+asks for those that it then lacks.
 """
 
 from collections.abc import Iterable
@@ -21,10 +22,17 @@ from chamber.sphere.vectors import angles, displaced, unit_vectors
 # 4 dB down may yet be the highest.
 _GOOD_ENOUGH = 1.2e-3
 _LIKELY_LOBE = 0.4
+# Round a top, a sample below this share of it lies beyond an edge.
+_SMOOTH_TOP = 0.1
 _MOST_SAMPLES = 500
 _LOBES_TO_LEARN_FROM = 8
 _MOST_MOVES = 8
 _STEPS_BETWEEN_RINGS = 3
+_CLOSE_STEPS_BETWEEN_RINGS = 10
+_MOST_CLOSE_LOOKS = 6
+# From nine values on the STENCIL to the paraboloid that fits them best, on the same points.
+_TERMS = np.stack([STENCIL[:, 0] ** i * STENCIL[:, 1] ** j for i in range(3) for j in range(3 - i)])
+_SMOOTHING = np.linalg.pinv(_TERMS) @ _TERMS
 _FINE = np.stack(np.meshgrid(*[np.linspace(-1, 1, 81)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -53,7 +61,8 @@ def best_peak(evaluator: Evaluator) -> Peak:
     search = _Search(spectrum)
     if not search.tops:
         return peak
-    top, error = max(search.tops, key=lambda found: found[0].power)
+    top, error = max(search.tops, key=lambda found: found[0].power - found[1])
+    error = max(error, search.highest - top.power)
     # A lobe that was not climbed may rise above its sample as much as any that was.
     error = max(error, search.best_unclimbed * search.greatest_rise - top.power)
     if top.power < (peak.power if search.wanted else _LIKELY_LOBE):
@@ -84,9 +93,13 @@ class _Search:
         """Each lobe's top, and its error."""
         self.best_unclimbed, self.greatest_rise = 0.0, 1.0
 
-        starts, powers = _likely_lobes(spectrum, self._spacing)
+        self._climb_lobes(*_likely_lobes(spectrum, self._spacing))
+        if not self.wanted:
+            self._look_closely()
+
+    def _climb_lobes(self, starts: Floats, powers: Floats) -> None:
         for start, power in zip(starts, powers.tolist(), strict=True):
-            if power * self._likely_rise < self._highest:
+            if power * self._likely_rise < self.highest:
                 return
             found = self._climb(start) if len(self._used) < _MOST_SAMPLES else None
             if found is None:
@@ -94,6 +107,21 @@ class _Search:
                 return
             self.tops.append(found)
             self.greatest_rise = max(self.greatest_rise, found[0].power / power)
+
+    def _look_closely(self) -> None:
+        """Replaces the tops that could be the highest, best first, with surer ones."""
+        step, highest = self._spacing / _CLOSE_STEPS_BETWEEN_RINGS, 0.0
+        self.tops.sort(key=lambda found: -found[0].power - found[1])
+        for place, (top, error) in enumerate(self.tops[:_MOST_CLOSE_LOOKS]):
+            if top.power + error < highest:
+                return
+            theta, phi = np.array(top.theta), np.array(top.phi)
+            around = self._look_up(*displaced(theta, phi, step * STENCIL))
+            if around is None:
+                return
+            if np.all(around > _SMOOTH_TOP * top.power):
+                self.tops[place] = _fitted_top(theta, phi, step, np.zeros(2), around)
+            highest = max(highest, self.tops[place][0].power)
 
     @property
     def _likely_rise(self) -> float:
@@ -103,7 +131,7 @@ class _Search:
         return self.greatest_rise**2
 
     @property
-    def _highest(self) -> float:
+    def highest(self) -> float:
         return max((top.power for top, _ in self.tops), default=1.0)
 
     def _climb(self, start: Floats) -> tuple[Summit, float] | None:
@@ -118,9 +146,7 @@ class _Search:
             if moves == _MOST_MOVES or not around[best] > around[4] * (1 + 1e-4):
                 break
             centre = centre + STENCIL[best]
-        offset, power, error = _top_of(around)
-        top_theta, top_phi = displaced(theta, phi, step * (centre + offset))
-        return Summit(float(top_theta), float(top_phi), power), error
+        return _fitted_top(theta, phi, step, centre, around)
 
     def _look_up(self, theta: Floats, phi: Floats) -> Floats | None:
         nearness = unit_vectors(theta, phi) @ self._directions.T
@@ -146,22 +172,29 @@ def _likely_lobes(spectrum: Spectrum, spacing: float) -> tuple[Floats, Floats]:
     return directions[strongest], spectrum.samples[likely[strongest]]
 
 
+def _fitted_top(
+    theta: Floats, phi: Floats, step: float, centre: Floats, around: Floats
+) -> tuple[Summit, float]:
+    """From powers on the STENCIL about `centre`, which is in steps from theta and phi."""
+    offset, power, error = _top_of(around)
+    top_theta, top_phi = displaced(theta, phi, step * (centre + offset))
+    return Summit(float(top_theta), float(top_phi), power), error
+
+
 def _top_of(around: Floats) -> tuple[Floats, float, float]:
-    """The place, power and error of the top of a paraboloid through the logarithms."""
+    """The place, power and error of the top of a paraboloid fitted to the logarithms."""
     best = int(np.nan_to_num(around).argmax())
     highest = float(np.nan_to_num(around[best]))
-    if not np.all(around > 0.1 * highest):
+    if not np.all(around > _SMOOTH_TOP * highest):
         # An edge, or the end of the mount's reach: the best sample has to do.
         return STENCIL[best], highest, (highest - float(np.median(np.nan_to_num(around)))) / 4
     logs = np.log(around)
-    slope, curvature = slope_and_curvature(logs)
-
-    def paraboloid(steps: Floats) -> Floats:
-        return np.asarray(logs[4] + steps @ slope + ((steps @ curvature) * steps).sum(axis=1) / 2)
-
-    heights = paraboloid(_FINE)
-    misfit = float(np.abs(paraboloid(STENCIL) - logs).max())
-    power = max(highest, float(np.exp(heights.max())))
-    # The corners show cubic terms. Quartic ones go unseen, and grow as the curvature squared.
-    error = misfit / 4 + float(np.trace(curvature)) ** 2 / 500
+    fitted = _SMOOTHING @ logs
+    slope, curvature = slope_and_curvature(fitted)
+    heights = fitted[4] + _FINE @ slope + ((_FINE @ curvature) * _FINE).sum(axis=1) / 2
+    power = float(np.exp(heights.max()))
+    # Noise and cubic terms leave a misfit, with three degrees of freedom. Quartic terms go unseen,
+    # and grow as the curvature squared.
+    misfit = float(np.linalg.norm(logs - fitted)) / np.sqrt(3)
+    error = 4 * misfit + float(np.trace(curvature)) ** 2 / 100
     return _FINE[heights.argmax()], power, power * error

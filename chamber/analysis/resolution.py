@@ -11,7 +11,6 @@ from chamber.analysis.total_power import mean_power
 from chamber.arrays import Floats
 from chamber.sphere.criterion import MARGIN
 from chamber.sphere.grids import is_compact
-from chamber.units import SPEED_OF_LIGHT
 
 # Shares of a spectrum's variation. Detail is what holds more than the first; a spectrum has ended
 # where less than the last remains. An edge, as at a ground plane, spreads energy to every degree
@@ -21,6 +20,10 @@ _DETAIL_WITH_AN_EDGE = 0.05
 _ENDED = 1e-5
 # However small, an antenna may be a quadrupole or an octupole.
 _MODES_OF_ANY_SIZE = 3
+# Polarisation adds two degrees to the power, and sources that cancel each other one more.
+_SPARE_DEGREES = 3
+# Reflections and noise reach the tail as well. What is this far above it is the antenna's own.
+_CLEAR_OF_THE_TAIL = 1000
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,8 @@ def shortfall(spectrum: Spectrum, peak: float) -> Shortfall | None:
         return None
     compact = is_compact(spectrum.coverage.whole)
     limit = min(power.series.theta_limit, power.series.phi_limit)
-    if not (
-        _overruns_compact(spectrum, power, peak) if compact else _overruns_grid(spectrum, power)
-    ):
+    overruns = _overruns_compact(spectrum, power, peak) if compact else _overruns(spectrum, power)
+    if not (overruns or _falls_too_slowly(spectrum, power)):
         return None
     if spectrum.field and (end := _end(spectrum, spectrum.field)):
         return Shortfall(end + MARGIN, exact=True)
@@ -53,13 +55,13 @@ def shortfall(spectrum: Spectrum, peak: float) -> Shortfall | None:
 
 def power_outruns_compact_grid(spectrum: Spectrum) -> bool:
     """Whether the grid meets the criterion for a radius whose power it is not meant to resolve."""
-    size, whole = _stated_size(spectrum), spectrum.coverage.whole
+    size, whole = spectrum.stated_size, spectrum.coverage.whole
     if size is None or not is_compact(whole):
         return False
     return int(size) + MARGIN < whole.rings < _expected_reach(2 * size)
 
 
-def _overruns_grid(spectrum: Spectrum, tail: Tail) -> bool:
+def _overruns(spectrum: Spectrum, tail: Tail) -> bool:
     return _is_aliased(spectrum, tail) or _belies_radius(spectrum, tail)
 
 
@@ -72,8 +74,8 @@ def _overruns_compact(spectrum: Spectrum, power: Tail, peak: float) -> bool:
     if _end(spectrum, power) is not None:
         return False
     if spectrum.field:
-        return _overruns_grid(spectrum, spectrum.field)
-    expected = _stated_size(spectrum) is None or power_outruns_compact_grid(spectrum)
+        return _overruns(spectrum, spectrum.field)
+    expected = spectrum.stated_size is None or power_outruns_compact_grid(spectrum)
     return _is_aliased(spectrum, power) and not expected
 
 
@@ -83,13 +85,37 @@ def _is_aliased(spectrum: Spectrum, tail: Tail) -> bool:
 
 def _belies_radius(spectrum: Spectrum, tail: Tail) -> bool:
     """The spectrum is wider than the stated radius allows, and eats into the grid's margin."""
-    size, series = _stated_size(spectrum), tail.series
+    size, series = spectrum.stated_size, tail.series
     if size is None:
         return False
     times = 1 if series.is_field else 2
     room = min(series.theta_limit, series.phi_limit) - times * MARGIN
     beyond = series.degrees > max(_expected_reach(times * size), room, times * _MODES_OF_ANY_SIZE)
     return bool(_detail(spectrum, tail)[beyond].sum() > _detail_share(spectrum))
+
+
+def _falls_too_slowly(spectrum: Spectrum, power: Tail) -> bool:
+    """A small antenna's spectrum is too narrow to show its size, but the rate of its fall does.
+
+    Sources up to x radians apart give the power a share (2n + 1) jn(x)² in degree n, at most.
+    """
+    from scipy.special import spherical_jn
+
+    size, series = spectrum.stated_size, power.series
+    if size is None or _has_an_edge(spectrum):
+        return False
+    limit = min(series.theta_limit, series.phi_limit)
+    modes = limit if is_compact(spectrum.coverage.whole) else limit // 2
+    # Anything smaller would have been given this same grid.
+    span = 2 * max(size, modes - MARGIN + 1)
+    found = np.bincount(series.degrees.ravel(), _detail(spectrum, power).ravel())
+    n = np.arange(len(found))
+    found = np.cumsum(found[::-1])[::-1]
+    shares = (2 * n + 1) * spherical_jn(n, span) ** 2
+    allowed = 1 - (np.cumsum(shares) - shares)
+    least = min(_DETAIL, _CLEAR_OF_THE_TAIL * power.share + _ENDED**2)
+    excess = found[_SPARE_DEGREES:] - allowed[:-_SPARE_DEGREES]
+    return bool(np.any(excess[2 * _MODES_OF_ANY_SIZE + 1 - _SPARE_DEGREES :] > least))
 
 
 def _end(spectrum: Spectrum, tail: Tail) -> int | None:
@@ -111,19 +137,14 @@ def _detail(spectrum: Spectrum, tail: Tail) -> Floats:
 
 
 def _detail_share(spectrum: Spectrum) -> float:
+    return _DETAIL_WITH_AN_EDGE if _has_an_edge(spectrum) else _DETAIL
+
+
+def _has_an_edge(spectrum: Spectrum) -> bool:
+    """Whether there is a hole, or most of one half of the sphere is dark."""
     dark = spectrum.samples <= 1e-12 + 6 * spectrum.noise * spectrum.noise_is_certain
     coverage = spectrum.coverage
-    has_an_edge = coverage.missing or coverage.weights() @ dark > 0.4 * 4 * np.pi
-    return _DETAIL_WITH_AN_EDGE if has_an_edge else _DETAIL
-
-
-def _stated_size(spectrum: Spectrum) -> float | None:
-    """The stated radius times the wavenumber."""
-    radius_m = spectrum.pattern.conditions.radius_m
-    frequency_hz = float(spectrum.pattern.frequencies_hz[spectrum.index])
-    if radius_m is None or not frequency_hz > 0:
-        return None
-    return 2 * math.pi * radius_m * frequency_hz / SPEED_OF_LIGHT
+    return bool(coverage.missing or coverage.weights() @ dark > 0.4 * 4 * np.pi)
 
 
 def _expected_reach(size: float) -> float:

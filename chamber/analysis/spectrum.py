@@ -1,22 +1,21 @@
 """The spectra of a pattern at one frequency, and what their tails say of it."""
 
-import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from chamber.analysis.extent import MOST_MISSING, Coverage, coverage_of
+from chamber.analysis.noise import most_noise, noise_in_field, noise_in_power, noise_in_repeats
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.tail import Tail
 from chamber.arrays import Floats, Values
 from chamber.sphere.centring import centred
 from chamber.sphere.fitting import can_fit, fit
-from chamber.sphere.grid import RingGrid
 from chamber.sphere.grids import is_compact
 from chamber.sphere.maximum import total_power
 from chamber.sphere.poles import one_polarisation_with_whole_poles
-from chamber.sphere.series import Series
+from chamber.units import SPEED_OF_LIGHT
 
 # Shares of a spectrum's energy in its tail: too little to matter, and little enough to interpolate.
 _ROUNDING = 1e-12
@@ -26,7 +25,12 @@ _MOST_IN_A_TAIL = 0.03
 # Aliasing looks like noise. What would be noise within 20 dB of the peak, and would make up most
 # of the pattern's variation, is taken for aliasing unless repeated readings show it too.
 _LOUDEST_NOISE = 0.01
+_FLATTEST_NOISE = 0.25
 _FEWEST_REPEATS = 6
+# Two estimates of one noise may differ by this factor.
+_SAME_NOISE = 4
+# More of the samples than this at the lowest level make a floor rather than a null.
+_WIDEST_NULL = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,15 @@ class Spectrum:
     def has_phase(self) -> bool:
         return self.pattern.has_phase
 
+    @property
+    def stated_size(self) -> float | None:
+        """The antenna's stated radius times the wavenumber."""
+        radius_m = self.pattern.conditions.radius_m
+        frequency_hz = float(self.pattern.frequencies_hz[self.index])
+        if radius_m is None or not frequency_hz > 0:
+            return None
+        return 2 * np.pi * radius_m * frequency_hz / SPEED_OF_LIGHT
+
     @cached_property
     def power(self) -> Tail | None:
         """None where the samples are not spread well enough for a series."""
@@ -93,38 +106,49 @@ class Spectrum:
             return self._noise_in_repeats or 0.0
         if self.power_suffices:
             return 0.0
-        noise, tail = self._noise_in_power(self.power), self.power
-        # The field shows noise more surely, unless its phase is unsteady or undersampled.
-        if self.field and (in_field := self._variance(self.field) / 2) < 4 * noise:
-            noise, tail = in_field, self.field
+        noise, tail = self._noise_in_tail(self.power)
         if self._noise_in_repeats is not None:
-            return min(noise, 4 * self._noise_in_repeats)
+            return min(noise, _SAME_NOISE * self._noise_in_repeats)
         if tail is self.power and is_compact(self.coverage.whole) and not tail.is_a_floor:
             # Here the power's tail holds detail. Only a beam leaves a dark region to show noise.
-            return noise if self._typical_power < 2 * _LOUDEST_NOISE else 0.0
-        return 0.0 if noise > _LOUDEST_NOISE and tail.flatness > 0.25 else noise
+            return noise if np.nanmedian(self.samples) < 2 * _LOUDEST_NOISE else 0.0
+        return 0.0 if noise > _LOUDEST_NOISE and tail.flatness > _FLATTEST_NOISE else noise
+
+    def _noise_in_tail(self, power: Tail) -> tuple[float, Tail]:
+        """The field shows noise more surely, unless its phase is unsteady or undersampled."""
+        coverage = self.coverage
+        ceiling = most_noise(self.samples[coverage.measured], self.components)
+        laid = coverage.laid_out(self.samples[:, None])
+        in_power = noise_in_power(coverage.whole, power, laid, self.components)
+        in_field = noise_in_field(coverage.whole, self.field) if self.field else np.inf
+        if self.field and in_field < _SAME_NOISE * min(in_power, ceiling):
+            return min(in_field, ceiling), self.field
+        return min(in_power, ceiling), power
 
     @cached_property
     def noise_is_certain(self) -> bool:
         """Whether `noise` was seen as such. Otherwise it is a bound, and may be fine detail."""
         if self._noise_in_repeats is not None or not self.noise:
             return True
-        tails = [tail for tail in (self.power, self.field) if tail]
-        return any(tail.is_a_floor and self._is_noise(tail) for tail in tails)
+        # The power of a large antenna fills the compact grid's spectrum, often as evenly as noise.
+        whole = self.coverage.whole
+        filled = is_compact(whole) and 2 * (self.stated_size or 0) > whole.rings / 2
+        tails = [self.field] if filled else [self.power, self.field]
+        return any(tail and tail.is_a_floor and self.is_noise(tail) for tail in tails)
 
     def has_faded(self, tail: Tail) -> bool:
         """Whether the spectrum dies away, or sinks into the noise, before the grid's limit."""
         if tail.share > (_ROUNDING**2 if self._is_cut_off else _MOST_IN_A_TAIL):
             return False
-        return tail.share * tail.beyond**2 < _FADED or self._is_noise(tail)
+        return tail.share * tail.beyond**2 < _FADED or self.is_noise(tail)
 
     @cached_property
     def _is_cut_off(self) -> bool:
         """Much of it lies on a flat floor, as below a horizon, where any ripple would show."""
-        return bool(np.mean(self.samples <= np.nanmin(self.samples) + _ROUNDING) > 0.15)
+        return bool(np.mean(self.samples <= np.nanmin(self.samples) + _ROUNDING) > _WIDEST_NULL)
 
-    def _is_noise(self, tail: Tail) -> bool:
-        return bool(tail.level < 4 * self.noise_energy(tail) / tail.series.energy.size)
+    def is_noise(self, tail: Tail) -> bool:
+        return bool(tail.level < _SAME_NOISE * self.noise_energy(tail) / tail.series.energy.size)
 
     def noise_energy(self, tail: Tail) -> float:
         """The mean square that noise adds to a series."""
@@ -142,28 +166,13 @@ class Spectrum:
         field = self.coverage.laid_out(self.values)
         plain = Tail(fit(whole, field))
         # Noise is as rough everywhere, and no shift would lessen it. An aliased beam is not.
-        everywhere = self._variance(plain) > 0.5 * plain.level * plain.series.energy.size
+        everywhere = (
+            _SAME_NOISE * noise_in_field(whole, plain) > plain.level * plain.series.energy.size
+        )
         if plain.share < _DEAD or (plain.is_a_floor and everywhere):
             return plain, np.zeros(3)
         series, shift = centred(whole, field)
         return min((plain, np.zeros(3)), (Tail(series), shift), key=lambda pair: pair[0].share)
-
-    def _variance(self, tail: Tail) -> float:
-        """Of white noise that would be as rough as the series is over most of the sphere."""
-        return tail.roughness / _roughness_of_noise(self.coverage.whole, tail.series.is_field)
-
-    def _noise_in_power(self, tail: Tail) -> float:
-        """Noise n in each of c components gives a power U the variance 2Un - cn²."""
-        parts, typical = self.components, self._typical_power
-        return (typical - math.sqrt(max(typical**2 - parts * self._variance(tail), 0))) / parts
-
-    @cached_property
-    def _typical_power(self) -> float:
-        """The median with every ring counting alike, as it does in a tail's roughness."""
-        grid, measured = self.pattern.grid, self.coverage.measured
-        weights = 1 / grid.counts[grid.point_ring[measured]]
-        median = np.quantile(self.samples[measured], 0.5, weights=weights, method="inverted_cdf")
-        return max(float(median), 0)
 
     @property
     def components(self) -> int:
@@ -181,21 +190,6 @@ class Spectrum:
 
     @cached_property
     def _noise_in_repeats(self) -> float | None:
-        """From second differences of the amplitude, which a steady drift does not enter."""
         if self.repeats is None or len(self.repeats) < _FEWEST_REPEATS:
             return None
-        amplitudes = np.sqrt(np.abs(total_power(self.repeats)))
-        return float(np.mean(np.diff(amplitudes, 2) ** 2)) / 3
-
-
-@lru_cache(maxsize=4)
-def _roughness_of_noise(grid: RingGrid, is_field: bool) -> float:
-    """Thin rings colour white noise, so the yardstick is noise of unit variance on this grid."""
-    random = np.random.default_rng(0)
-
-    def series() -> Series:
-        if is_field:
-            return fit(grid, random.normal(0, 0.5, (grid.size, 4)).view(complex))
-        return fit(grid, random.normal(size=(grid.size, 1)))
-
-    return float(np.mean([Tail(series()).roughness for _ in range(min(8, 1 + 8000 // grid.size))]))
+        return noise_in_repeats(self.repeats)

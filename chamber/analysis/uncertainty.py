@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chamber.analysis.denoising import noise_in_mean
 from chamber.analysis.levels import decibels
 from chamber.analysis.peak import Peak
 from chamber.analysis.resolution import Shortfall, power_outruns_compact_grid, shortfall
@@ -14,11 +15,13 @@ from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
 from chamber.analysis.total_power import hidden_power, mean_power
 from chamber.sphere.maximum import total_power
-from chamber.sphere.quadrature import band_weights, ring_weights
+from chamber.sphere.quadrature import band_weights, cosine_integrals, ring_weights
 from chamber.sphere.series import Series
 
 # What the criterion's margin of ten modes leaves, and so the least that is ever claimed.
 _LEAST_ERROR = 1e-5
+# How far off the estimate of the noise may be, as a share of it.
+_ERROR_IN_NOISE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +45,10 @@ class Errors:
         # A named rule, or the largest sample, is off by as much as it differs from the best.
         chosen = abs(decibels(peak_used / mean_used) - decibels(self.peak.power / mean))
         weights = spectrum.coverage.weights() / (4 * np.pi)
-        scatter = 2 * math.sqrt(2 * spectrum.noise * abs(np.nansum(weights**2 * spectrum.samples)))
-        added = min(1.5 * self.noise_share + scatter / mean, 0.9)
+        scatter = 2 * math.sqrt(2 * self.noise * abs(np.nansum(weights**2 * spectrum.samples)))
+        noise = spectrum.components * self.noise
+        left_in = noise - noise_in_mean(spectrum)
+        added = min((left_in + _ERROR_IN_NOISE * noise + scatter) / mean, 0.9)
         return Budget(
             sampling_db=chosen + _in_db(math.hypot(self.peak_sampling, self._quadrature)),
             noise_db=_in_db(math.hypot(self._peak_noise, added / (1 - added))),
@@ -56,10 +61,17 @@ class Errors:
     def shortfall(self) -> Shortfall | None:
         return shortfall(self.spectrum, self.peak.power)
 
+    @cached_property
+    def noise(self) -> float:
+        """In each component. Where the spectrum only bounds it, a search's scatter may be less."""
+        if self.spectrum.noise_is_certain or self.peak.method != "search":
+            return self.spectrum.noise
+        return min(self.spectrum.noise, self.peak.error**2 / self.peak.power)
+
     @property
     def noise_share(self) -> float:
         """Of the total power, which noise can only add to."""
-        return self.spectrum.components * self.spectrum.noise / self._mean
+        return self.spectrum.components * self.noise / self._measured_mean
 
     @cached_property
     def drift_db(self) -> float:
@@ -84,14 +96,18 @@ class Errors:
 
     @cached_property
     def _mean(self) -> float:
+        return self._measured_mean - noise_in_mean(self.spectrum)
+
+    @cached_property
+    def _measured_mean(self) -> float:
         return max(mean_power(self.spectrum.samples, self.spectrum.coverage), 1e-12)
 
     @cached_property
     def _peak_noise(self) -> float:
         """The largest of many noisy samples lies further above the truth than any one would."""
-        deviation = math.sqrt(2 * self.spectrum.noise / self.peak.power)
-        rivals = np.count_nonzero(self.spectrum.samples > 1 - 3 * deviation)
-        return deviation * (2 + 0.7 * math.sqrt(math.log(max(rivals, 1))))
+        deviation, kept = math.sqrt(2 * self.noise / self.peak.power), self.peak.noise_kept
+        rivals = kept * np.count_nonzero(self.spectrum.samples > 1 - 3 * deviation)
+        return deviation * math.sqrt(kept) * (2 + 0.7 * math.sqrt(math.log(max(rivals, 1))))
 
     @property
     def peak_sampling(self) -> float:
@@ -118,10 +134,14 @@ class Errors:
             return self._against_every_other_ring()
         field = None if spectrum.power_suffices else spectrum.field
         if field and spectrum.coverage.complete and spectrum.has_faded(field):
-            return abs(_mean_square(field.series) / self._mean - 1) + field.share
+            return abs(_mean_of(field.series) / self._measured_mean - 1) + field.share
         if power_outruns_compact_grid(spectrum) and not self.shortfall:
             return 0.0
-        return _aliasing(spectrum.power) / self._mean
+        error = _aliasing(spectrum.power)
+        if spectrum.coverage.complete and not spectrum.coverage.mirrored:
+            # Nothing, unless the rings are weighted by their bands.
+            error += abs(_mean_of(spectrum.power.series) - self._measured_mean)
+        return error / self._mean
 
     def _against_every_other_ring(self) -> float:
         coverage, whole = self.spectrum.coverage, self.spectrum.coverage.whole
@@ -132,12 +152,15 @@ class Errors:
         return float(np.abs(np.array(halves) / full - 1).max())
 
 
-def _mean_square(field: Series) -> float:
-    """Exactly, by Gauss's rule."""
+def _mean_of(series: Series) -> float:
+    """Its mean power over the sphere, exactly."""
     from scipy.special import roots_legendre
 
-    nodes, weights = roots_legendre(field.theta_limit + 1)
-    return float(weights @ total_power(field.on_rings(np.arccos(nodes))).sum(axis=1)) / 2
+    if not series.is_field:
+        terms = series.coefficients[:, series.phi_limit, 0].real
+        return float(cosine_integrals(len(terms)) @ terms) / 2
+    nodes, weights = roots_legendre(series.theta_limit + 1)
+    return float(weights @ total_power(series.on_rings(np.arccos(nodes))).sum(axis=1)) / 2
 
 
 def _aliasing(tail: Tail) -> float:

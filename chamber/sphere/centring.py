@@ -1,5 +1,6 @@
 """Removes the linear phase of an antenna that sits off the origin, which widens its spectrum."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,11 @@ _MOST_STEPS = 8
 # of the smallest enclosing sphere rather than the centre of the strongest sources.
 _STEEPNESS = 16
 _NARROW_ENOUGH = 1e-6
+# A start with no more spread than this needs no rival. An aliased spectrum has about 0.1.
+_NEAR_ENOUGH = 0.01
+# The wide search tries shifts that turn the phase between neighbours by up to this many radians.
+_TURNS = np.arange(-24, 24.1, 1.0)
+_PAIRS_IN_THE_WIDE_SEARCH = 500
 
 
 def centred(grid: RingGrid, field: Complexes) -> tuple[Series, Floats]:
@@ -30,8 +36,11 @@ def centred(grid: RingGrid, field: Complexes) -> tuple[Series, Floats]:
     def spread(series: Series) -> float:
         return float((series.energy * weights).sum() / series.energy.sum())
 
-    guess = _phase_centre(grid, field)
-    starts = (plain, np.zeros(3)), (fit(grid, shifted(guess)), guess)
+    starts = [(plain, np.zeros(3))]
+    for guess in _phase_centres(grid, field):
+        starts.append((fit(grid, shifted(guess)), guess))
+        if spread(starts[-1][0]) < _NEAR_ENOUGH:
+            break
     series, shift = min(starts, key=lambda start: spread(start[0]))
     root = np.sqrt(weights)
     for _ in range(_MOST_STEPS):
@@ -51,19 +60,35 @@ def centred(grid: RingGrid, field: Complexes) -> tuple[Series, Floats]:
     return series, shift
 
 
-def _phase_centre(grid: RingGrid, field: Complexes) -> Floats:
-    """The shift that best explains the steps in phase between neighbouring points."""
+def _phase_centres(grid: RingGrid, field: Complexes) -> Iterator[Floats]:
+    """Shifts that explain the steps in phase between neighbouring points, cheapest first."""
     theta_hat, phi_hat = tangents(grid.point_theta, grid.point_phi)
     vectors = field[:, :1] * theta_hat + field[:, 1:] * phi_hat
     first, second, chords = _neighbours(grid)
     products = np.einsum("pc,pc->p", vectors[first].conj(), vectors[second])
     weighted = chords.T * np.abs(products)
-    shift = np.zeros(3)
+
+    def refined(shift: Floats, multiples: tuple[int, ...]) -> Floats:
+        for multiple in multiples:
+            steps = np.angle((products * np.exp(-1j * chords @ shift)) ** multiple) / multiple
+            shift = shift + np.linalg.lstsq(weighted @ chords, weighted @ steps)[0]
+        return shift
+
     # Doubled angles ignore the change of sign between lobes, but reach only half as far.
-    for multiple in (1, 1, 2):
-        steps = np.angle((products * np.exp(-1j * chords @ shift)) ** multiple) / multiple
-        shift += np.linalg.lstsq(weighted @ chords, weighted @ steps)[0]
-    return shift
+    yield refined(np.zeros(3), (1, 1, 2))
+    # Further off centre the steps wrap round, and only a search can tell how often.
+    phases = np.exp(1j * np.angle(products)) * np.abs(products) ** 0.25
+    yield refined(_most_coherent(phases, chords), (1, 1, 2))
+    yield refined(_most_coherent(phases**2, 2 * chords), (2, 2))
+
+
+def _most_coherent(phases: Complexes, chords: Floats) -> Floats:
+    """The shift, on a cubic lattice, with the greatest sum of phases · exp(-j shift·chord)."""
+    some = np.random.default_rng(0).permutation(len(phases))[:_PAIRS_IN_THE_WIDE_SEARCH]
+    shifts = _TURNS / np.median(np.linalg.norm(chords, axis=1))
+    x, y, z = np.exp(-1j * shifts[:, None] * chords[some].T[:, None]).astype(np.complex64)
+    sums = (((x * phases[some].astype(np.complex64))[:, None] * y) @ z.T).real
+    return np.asarray(shifts[list(np.unravel_index(sums.argmax(), sums.shape))])
 
 
 @lru_cache(maxsize=4)

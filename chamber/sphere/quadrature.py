@@ -12,6 +12,8 @@ Rule = Literal["auto", "fepf", "simpson", "riemann", "equal-area"]
 
 # Solving for more uneven rings than this takes seconds, and their bands are by then as good.
 _MOST_RINGS_TO_SOLVE = 1500
+# Exact weights further than this share from the bands' areas would magnify errors in the samples.
+_MOST_DEPARTURE = 0.6
 
 
 def ring_weights(grid: RingGrid, rule: Rule = "auto") -> Floats:
@@ -59,8 +61,10 @@ def exact_weights(theta: Floats) -> Floats | None:
         weights = np.linalg.solve(np.cos(np.outer(degrees, theta)), cosine_integrals(len(theta)))
     except np.linalg.LinAlgError:
         return None
+    # A pole's band is so small that it is judged as the next ring's would be.
     bands = band_weights(theta)
-    return np.asarray(weights) if np.all(np.abs(weights - bands) < 0.6 * bands) else None
+    room = _MOST_DEPARTURE * np.maximum(bands, (np.pi / len(theta)) ** 2)
+    return np.asarray(weights) if np.all(np.abs(weights - bands) < room) else None
 
 
 def band_weights(theta: Floats) -> Floats:

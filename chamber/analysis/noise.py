@@ -1,0 +1,77 @@
+"""The noise in a pattern's samples, as a power n in each component.
+
+Noise adds n to the mean of each component's power U, and gives U the variance 2Un - n².
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from chamber.analysis.tail import Tail
+from chamber.arrays import Floats, Values
+from chamber.sphere.fitting import fit
+from chamber.sphere.grid import RingGrid
+from chamber.sphere.maximum import total_power
+
+# Shares of the samples, darkest first, each with an allowance for its quantile's own scatter.
+_DARK_SHARES = np.array([0.02, 0.2])
+_ALLOWANCES = np.array([1.5, 1.1])
+_POINTS_IN_A_YARDSTICK = 8000
+
+
+def noise_in_field(grid: RingGrid, tail: Tail) -> float:
+    return tail.roughness / _roughness_of_white_noise(grid, is_field=True) / 2
+
+
+def noise_in_power(grid: RingGrid, tail: Tail, power: Floats, components: int) -> float:
+    """The n whose scatter, which is greater where the power is, would be as rough as the tail."""
+    white = _roughness_of_white_noise(grid, is_field=False)
+    variance = tail.roughness / white
+    typical = _roughness(grid, np.sqrt(np.abs(power)), is_field=False) / white
+    return (typical - math.sqrt(max(typical**2 - components * variance, 0))) / components
+
+
+def most_noise(power: Floats, components: int) -> float:
+    """Noise fills nulls, so the darkest samples bound it. By itself it has a gamma distribution."""
+    from scipy.special import gammaincinv
+
+    bounds = np.quantile(power, _DARK_SHARES) / gammaincinv(components, _DARK_SHARES)
+    return max(float(np.min(bounds * _ALLOWANCES)), 0.0)
+
+
+def noise_in_repeats(repeats: Values) -> float:
+    """From second differences of the amplitude, which a steady drift does not enter."""
+    amplitudes = np.sqrt(np.abs(total_power(repeats)))
+    return float(np.mean(np.diff(amplitudes, 2) ** 2)) / 3
+
+
+@lru_cache(maxsize=4)
+def noise_by_degree(grid: RingGrid, is_field: bool) -> Floats:
+    """The energy that white noise has in each degree, over the level of its tail."""
+    tails = _seeded_noise(grid, np.ones((grid.size, 1)), is_field)
+    energy = np.sum([tail.series.energy for tail in tails], axis=0)
+    by_degree = np.bincount(tails[0].series.degrees.ravel(), energy.ravel())
+    return by_degree / sum(tail.level for tail in tails)
+
+
+@lru_cache(maxsize=4)
+def _roughness_of_white_noise(grid: RingGrid, is_field: bool) -> float:
+    return _roughness(grid, np.ones((grid.size, 1)), is_field)
+
+
+def _roughness(grid: RingGrid, deviations: Floats, is_field: bool) -> float:
+    return float(np.mean([tail.roughness for tail in _seeded_noise(grid, deviations, is_field)]))
+
+
+def _seeded_noise(grid: RingGrid, deviations: Floats, is_field: bool) -> list[Tail]:
+    """A yardstick with these deviations at the points, since thin rings colour white noise."""
+    random = np.random.default_rng(0)
+
+    def noise() -> Values:
+        if is_field:
+            return random.normal(0, 0.5, (grid.size, 4)).view(complex)
+        return random.normal(size=(grid.size, 1))
+
+    draws = min(4, 1 + _POINTS_IN_A_YARDSTICK // grid.size)
+    return [Tail(fit(grid, deviations * noise())) for _ in range(draws)]
