@@ -27,6 +27,7 @@ class Measurement:
         hold = queue.holds.present
         queue.take(self.entry)
         try:
+            self.timetable.check_start(self.entry)
             result = self._measure(activity)
         except BaseException as error:
             reason = str(error) if isinstance(error, ChamberError) else repr(error)

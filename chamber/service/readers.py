@@ -27,11 +27,6 @@ class Readers:
         self._home = home
         self._pool: ProcessPoolExecutor | None = None
 
-    def warm(self) -> None:
-        """Start a worker now, so that the first request does not wait for one."""
-        if self._pool is None:
-            self._started().submit(_call, self._home, Workspace.calibrations)
-
     async def run(
         self, function: Callable[Concatenate[Workspace, P], T], *args: P.args, **kwargs: P.kwargs
     ) -> T:

@@ -94,6 +94,15 @@ class Timetable:
                 self._fire(stored)
             self._rows.advance(stored.id, crontab.next_start(now))
 
+    def check_start(self, entry: Entry) -> None:
+        """A rehearsal must not move real motors, nor a lost bench file fake a night's data."""
+        simulated = self._workspace.details(entry.run_id).simulated
+        if not entry.attended and self._workspace.bench().is_simulated() != simulated:
+            was, now = ("simulated", "real") if simulated else ("real", "simulated")
+            raise InputError(
+                f"It was submitted to a {was} bench, and the bench is now {now}. Submit it again."
+            )
+
     def report_failure(self, run: int, reason: str | None = None) -> None:
         """Tell the log and the hooks of what no scan was there to announce."""
         details = self._workspace.details(run)

@@ -103,6 +103,19 @@ def test_an_order_is_not_lost_on_a_run_that_has_just_failed(daemon, home, order,
     until_it_is(daemon, run, outcome)
 
 
+def test_a_rehearsal_never_starts_on_a_real_bench(daemon, home, clock):
+    submit(daemon, at="19:00")
+    (home / "chamber.toml").write_text(
+        '[positioner]\ndriver = "manual"\n[receiver]\ndriver = "nanovna"\n'
+        f"address = '{home / 'no-such-port'}'\n[probe]\npolarisation = 'single'",
+        encoding="utf-8",
+    )
+    clock.moment += timedelta(hours=1)
+    daemon.tick()
+    until_it_is(daemon, 1, "failed")
+    assert "now real" in daemon.workspace.details(1).reason
+
+
 def test_a_start_is_not_missed_before_its_window_has_opened(daemon, clock):
     terms = {"window": "22:00-06:00", "timezone": "UTC"}
     daemon.timetable.submit(Submission(scan=scan(), at="19:00", **terms))
