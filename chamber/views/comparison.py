@@ -15,7 +15,7 @@ from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.sphere.vectors import unit_vectors
 from chamber.views.method import band_of
-from chamber.views.snapshot import Source, frequency_name, label_of, pattern_at
+from chamber.views.snapshot import Source, frequency_name, label_of, patterns_at
 from chamber.views.tables import MOST_ROWS, Table, spread_over, table
 from chamber.views.words import number
 
@@ -110,13 +110,14 @@ def compare(
             f"They share no frequency: {labels[0]} has {bands[0]}, and {labels[1]} has {bands[1]}."
         )
     differences = []
-    for i, j in pairs:
+    ours = patterns_at(a, {i: first.results[i].frequency_hz for i, _ in pairs})
+    theirs = patterns_at(b, {j: second.results[j].frequency_hz for _, j in pairs})
+    for (i, j), patterns in zip(pairs, zip(ours, theirs, strict=True), strict=True):
         one, other = first.results[i], second.results[j]
         for label, at in zip(labels, (one, other), strict=True):
             if at.peak_theta_deg is None:
                 where = frequency_name(at.frequency_hz, i)
                 raise InputError(f"{label} has no power to compare ({where}).")
-        patterns = pattern_at(a, i, one.frequency_hz), pattern_at(b, j, other.frequency_hz)
         differences.append(difference(patterns, (one, other), depth_db))
     sizes = [abs(value) for one in differences for value in one.judged().values()]
     if not sizes:

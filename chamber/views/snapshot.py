@@ -1,5 +1,6 @@
 """A run or a file at one frequency, ready to be drawn."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -12,6 +13,8 @@ from chamber.analysis.pattern import Pattern
 from chamber.analysis.results import FrequencyResult, Result
 from chamber.store.records import RunDetails
 from chamber.units import format_frequency
+
+_SAMPLES_AT_ONCE = 1_000_000
 
 
 class Source(Protocol):
@@ -39,7 +42,7 @@ class Snapshot:
     def of(
         cls, source: Source, index: int, frequency_hz: float | None, options: AnalysisOptions
     ) -> "Snapshot":
-        pattern = pattern_at(source, index, frequency_hz)
+        (pattern,) = patterns_at(source, {index: frequency_hz})
         scan = source.details and source.details.scan
         area = options.aperture_area_m2 or (scan["antenna"]["aperture_area"] if scan else None)
         options = options.model_copy(update={"parameters": True, "aperture_area_m2": area})
@@ -60,9 +63,18 @@ class Snapshot:
         return Cutter(self.pattern, 0, self.figures, self.options.co_polar, evaluator)
 
 
-def pattern_at(source: Source, index: int, frequency_hz: float | None) -> Pattern:
-    """A file may hold several patterns and no frequencies, and then only the index tells which."""
-    return source.pattern([frequency_hz]) if frequency_hz else source.pattern().select([index])
+def patterns_at(source: Source, wanted: Mapping[int, float | None]) -> Iterator[Pattern]:
+    """One for each ascending index and its frequency, read as many at a time as memory allows."""
+    known = [frequency_hz for frequency_hz in wanted.values() if frequency_hz]
+    if len(set(known)) < len(wanted):
+        # A file may hold several patterns and no frequencies. Only the index tells them apart.
+        whole = source.pattern()
+        yield from (whole.select([index]) for index in wanted)
+        return
+    size = max(1, _SAMPLES_AT_ONCE // (source.details.planned if source.details else 1))
+    for start in range(0, len(known), size):
+        block = source.pattern(known[start : start + size])
+        yield from (block.select([index]) for index in range(len(block.frequencies_hz)))
 
 
 def label_of(details: RunDetails | None, name: str) -> str:

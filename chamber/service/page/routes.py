@@ -1,5 +1,6 @@
 """The page's routes. Whatever takes time is done by the readers, away from the scan."""
 
+import asyncio
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,6 +11,7 @@ from starlette.background import BackgroundTask
 
 from chamber.errors import NotFoundError
 from chamber.service.page import live, run_views, scan_form, transfers
+from chamber.service.readers import Readers
 from chamber.service.routes.common import TheDaemon
 from chamber.views.plot import VIRIDIS
 from chamber.views.rendering import STATIC, plotly_script, templates
@@ -39,7 +41,12 @@ def page(daemon: TheDaemon) -> HTMLResponse:
             plotly_version=version("plotly"),
         )
     )
-    return HTMLResponse(html, background=BackgroundTask(daemon.readers.run, run_views.warm_up))
+    return HTMLResponse(html, background=BackgroundTask(_warm_up, daemon.readers))
+
+
+async def _warm_up(readers: Readers) -> None:
+    """Twice at once, so that it reaches both workers."""
+    await asyncio.gather(readers.run(run_views.warm_up), readers.run(run_views.warm_up))
 
 
 @router.get("/static/plotly.js")

@@ -1,17 +1,19 @@
 """A run's view, in three parts, so that what is quick never waits for what is slow."""
 
 import functools
-from importlib import import_module
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from chamber.analysis.analyze import analyze
 from chamber.analysis.options import AnalysisOptions
 from chamber.analysis.parameters.figures import Component
+from chamber.analysis.pattern import Pattern
 from chamber.errors import NotFoundError
 from chamber.formats.files import formats
 from chamber.service.page.stored_run import StoredRun
+from chamber.sphere.grids import equi_angle
 from chamber.views.comparison import (
     DEPTH_DB,
     difference,
@@ -38,9 +40,13 @@ class Choices(Drawing):
     """Another run."""
 
 
+@functools.cache
 def warm_up(_workspace: Workspace) -> None:
-    """Do what the first plot would otherwise wait for."""
-    import_module("chamber.analysis.parameters.compute")
+    """Draw a small dipole, so that the first real plot does not wait for imports."""
+    grid, options = equi_angle(6), AnalysisOptions(parameters=True)
+    field = np.outer(np.sin(grid.point_theta), [1j, 0])
+    pattern = Pattern(grid, np.array([1e9]), field[None])
+    frequency_view(Snapshot("", pattern, analyze(pattern, options), options), Drawing(), None)
     formats()
     for name in _TEMPLATES:
         templates("chamber.service.page").get_template(name)

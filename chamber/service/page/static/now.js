@@ -20,7 +20,7 @@ let changed = true;
 const quietly = (work) => inTurn(() => work().catch(() => (changed = true)));
 
 export const refresh = quietly(async () => {
-  const measured = (await api("/runs")).filter((one) => one.started_at || one.status === "running");
+  const measured = (await api("/runs")).filter((one) => one.started_at || ["running", "failed"].includes(one.status));
   const lastUsed = (one) => one.ended_at ?? one.started_at ?? "";
   measured.sort((a, b) => lastUsed(a).localeCompare(lastUsed(b)));
   const busy = daemon.status?.run;
@@ -53,6 +53,8 @@ function showProgress() {
 }
 
 function finishing({ samples, planned, finish_at, remaining_s }) {
+  if (daemon.status.prompt) return "Waiting for you";
+  if (daemon.status.hold?.cause === "pause") return "Pausing after this sample…";
   if (samples === planned) return "Finishing…";
   return `${duration(remaining_s)} left, finishing ${when(finish_at)}`;
 }

@@ -1,0 +1,3 @@
+from tests.views.browsers import browser
+
+__all__ = ["browser"]
