@@ -14,6 +14,7 @@ from .scan.control import Control
 from .scan.listeners import Progress
 from .scan.scan_file import Scan, load_scan
 from .service.client import Client
+from .service.connection import NoDaemonError
 from .workspace import Workspace
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "CutResult",
     "GainTable",
     "InputError",
+    "NoDaemonError",
     "Pattern",
     "Progress",
     "ReadOptions",

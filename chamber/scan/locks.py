@@ -17,7 +17,7 @@ def workspace_lock(home: Path) -> Iterator[None]:
     path = home / "bench.lock"
     with ExitStack() as held:
         with explaining_errors(path):
-            _take(held, path, f"Another process is driving the bench of {home}.")
+            _take(held, path, f"Another process has the bench of {home}.")
         yield
 
 
@@ -37,4 +37,6 @@ def _take(held: ExitStack, path: Path, refusal: str) -> None:
     try:
         held.enter_context(FileLock(path, timeout=0, thread_local=False))
     except Timeout:
-        raise BenchBusyError(f"{refusal} Wait for it to end, or stop it.") from None
+        raise BenchBusyError(
+            f"{refusal} Wait for its scan to end, or if it is `chamber serve`, end that."
+        ) from None

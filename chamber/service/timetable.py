@@ -57,6 +57,7 @@ class Timetable:
                 cron=crontab.expression,
                 window=request.window,
                 timezone=timezone,
+                simulated=self._workspace.bench().is_simulated(),
                 next_start=crontab.next_start(self.queue.now()),
                 created_at=asked_at,
             )
@@ -95,9 +96,12 @@ class Timetable:
             self._rows.advance(stored.id, crontab.next_start(now))
 
     def check_start(self, entry: Entry) -> None:
+        if not entry.attended:
+            self._check_bench_is_still(simulated=self._workspace.details(entry.run_id).simulated)
+
+    def _check_bench_is_still(self, *, simulated: bool) -> None:
         """A rehearsal must not move real motors, nor a lost bench file fake a night's data."""
-        simulated = self._workspace.details(entry.run_id).simulated
-        if not entry.attended and self._workspace.bench().is_simulated() != simulated:
+        if self._workspace.bench().is_simulated() != simulated:
             was, now = ("simulated", "real") if simulated else ("real", "simulated")
             raise InputError(
                 f"It was submitted to a {was} bench, and the bench is now {now}. Submit it again."
@@ -120,6 +124,7 @@ class Timetable:
                 self._workspace.store.runs.add_event(entry.run_id, "start-skipped", message)
                 return
         try:
+            self._check_bench_is_still(simulated=stored.simulated)
             run = self._workspace.enqueue(stored.scan)
         except InputError as error:
             self._record(stored, "failed", str(error))
@@ -131,16 +136,13 @@ class Timetable:
 
     def _record(self, stored: StoredSchedule, status: Status, reason: str) -> None:
         """A start that came to nothing is still listed among the runs."""
-        simulated = False
-        with suppress(InputError):
-            simulated = self._workspace.bench().is_simulated()
         run = self._workspace.store.runs.create(
             name=stored.scan["name"],
             notes=stored.scan["notes"],
             scan=stored.scan,
             status=status,
             reason=f"Schedule {stored.id}: {reason}",
-            simulated=simulated,
+            simulated=stored.simulated,
             planned=0,
         )
         self.report_failure(run)

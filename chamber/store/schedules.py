@@ -55,6 +55,8 @@ class StoredSchedule:
     cron: str
     window: str | None
     timezone: str
+    simulated: bool
+    """Whether the bench was, when the schedule was added."""
     next_start: datetime
     created_at: datetime
 

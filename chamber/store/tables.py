@@ -133,6 +133,7 @@ schedules = Table(
     Column("cron", Text, nullable=False),
     Column("window", Text),
     Column("timezone", Text, nullable=False),
+    Column("simulated", Boolean, nullable=False),
     Column("next_start", UtcTime, nullable=False),
     Column("created_at", UtcTime, nullable=False),
     sqlite_autoincrement=True,

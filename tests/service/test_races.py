@@ -105,6 +105,7 @@ def test_an_order_is_not_lost_on_a_run_that_has_just_failed(daemon, home, order,
 
 def test_a_rehearsal_never_starts_on_a_real_bench(daemon, home, clock):
     submit(daemon, at="19:00")
+    daemon.timetable.add_schedule(ScheduleRequest(scan=scan(), cron="0 19 * * *", timezone="UTC"))
     (home / "chamber.toml").write_text(
         '[positioner]\ndriver = "manual"\n[receiver]\ndriver = "nanovna"\n'
         f"address = '{home / 'no-such-port'}'\n[probe]\npolarisation = 'single'",
@@ -113,7 +114,7 @@ def test_a_rehearsal_never_starts_on_a_real_bench(daemon, home, clock):
     clock.moment += timedelta(hours=1)
     daemon.tick()
     until_it_is(daemon, 1, "failed")
-    assert "now real" in daemon.workspace.details(1).reason
+    assert ["now real" in run.reason for run in daemon.workspace.runs()] == [True, True]
 
 
 def test_a_start_is_not_missed_before_its_window_has_opened(daemon, clock):

@@ -39,6 +39,7 @@ def fill(workspace):
         cron="0 5 * * mon",
         window=None,
         timezone="UTC",
+        simulated=True,
         next_start=FAR_OFF,
         created_at=now,
     )
