@@ -19,7 +19,7 @@ SCAN = {
     "name": "beam",
     "frequencies": ["2.4 GHz"],
     "antenna": {"radius": "5 cm"},
-    "plan": {"step": 30, "peak_search": False, "drift_check": False},
+    "plan": {"step": 36, "peak_search": False, "drift_check": False},
 }
 
 
@@ -73,7 +73,7 @@ def test_a_roll_axis_turned_by_hand(tmp_path, rack):
     positioners = [*rack.positioners("grbl", ["azimuth"]), {"driver": "manual"}]
     with workspace(tmp_path, rack, positioners, cuts="great-circle") as chamber:
         check(chamber.run(SCAN, control=Control(ask=operator)))
-    assert len(asked) == 6
+    assert len(asked) == 5
 
 
 @pytest.mark.parametrize("name", EMULATORS)

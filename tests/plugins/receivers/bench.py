@@ -19,11 +19,12 @@ TERMINALS = sys.platform != "win32"
 
 class OperatorsClock(RealClock):
     stop_at = float("inf")
+    longest_sleep_s = 0.002
 
     def sleep(self, seconds):
         if time.monotonic() >= self.stop_at:
             raise Stopped
-        super().sleep(seconds)
+        super().sleep(min(seconds, self.longest_sleep_s))
 
 
 class Bench:
@@ -32,6 +33,8 @@ class Bench:
         self.rack = Rack(defaults | {"cable_loss_db": (1, 4)} | simulator, terminals=terminals)
         self.range = self.rack.range
         self.table = self.rack.receiver(emulator)
+        if self.table["driver"] == "spectrum-analyser":
+            self.table["dwell"] = 1e-4
         self.server = self.rack.servers[0]
         self.device = self.server.device
         self.source = self.rack.servers[-1].device

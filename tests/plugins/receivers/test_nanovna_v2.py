@@ -29,7 +29,7 @@ def test_the_fifo_is_emptied_only_when_a_new_sweep_has_had_time_to_begin(bench):
         written_at.setdefault(register, time.monotonic())
         write(register, data)
 
-    bench.device._write = note
+    bench.device._write, bench.clock.longest_sleep_s = note, 1.0
     bench.configured()
     assert written_at[0x30] - written_at[0x20] >= 0.05
 

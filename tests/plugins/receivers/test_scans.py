@@ -51,8 +51,6 @@ def make_chamber(make_bench, tmp_path):
         axes = ("azimuth", "roll") if ports == 2 else ("azimuth", "roll", "probe")
         installed_plugins().register(Mount(bench.range, axes), "emulators-axes")
         stack.callback(installed_plugins().unregister, "emulators-axes")
-        if bench.table["driver"] == "spectrum-analyser":
-            receiver = {"dwell": 1e-4} | receiver
         tables = bench.rack.bench({"driver": "emulators-axes"}, bench.table | receiver, ports)
         return bench, stack.enter_context(workspace_for(tmp_path, tables))
 
