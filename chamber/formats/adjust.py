@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, power_of
 from chamber.arrays import Values
 from chamber.errors import InputError
+from chamber.formats.notices import unwarned, warned
 from chamber.formats.options import ReadOptions
 from chamber.formats.regular import values_along
 from chamber.sphere.grid import RingGrid
@@ -23,9 +23,7 @@ def apply_options(pattern: Pattern, options: ReadOptions) -> Pattern:
     if options.frequency:
         pattern = _at_frequencies(pattern, options.frequency)
     if options.scale:
-        guesses = ("scale-assumed", "not-normalised")
-        warnings = tuple(each for each in pattern.warnings if each.code not in guesses)
-        pattern = replace(pattern, scale=options.scale, warnings=warnings)
+        pattern = unwarned(replace(pattern, scale=options.scale), "scale-assumed", "not-normalised")
     if options.body_of_revolution:
         pattern = _revolved(pattern)
     return over_ground(pattern) if options.ground_plane else _with_ground_found(pattern)
@@ -37,12 +35,10 @@ def over_ground(pattern: Pattern) -> Pattern:
     if not rings:
         raise InputError("it has no readings above the ground plane, at theta up to 90°.")
     upper = RingGrid(grid.theta[:rings], grid.counts[:rings], grid.offsets[:rings])
-    warnings = pattern.warnings
     if (pattern.power[:, upper.size :] > 1e-6 * np.nanmax(pattern.power)).any():
         message = "The file has power below the ground plane, which was left out."
-        warnings += (Notice(code="below-ground", message=message),)
-    values = pattern.values[:, : upper.size]
-    return replace(pattern, grid=upper, values=values, ground_plane=True, warnings=warnings)
+        pattern = warned(pattern, "below-ground", message)
+    return replace(pattern, grid=upper, values=pattern.values[:, : upper.size], ground_plane=True)
 
 
 def _with_ground_found(pattern: Pattern) -> Pattern:
@@ -59,9 +55,7 @@ def _with_ground_found(pattern: Pattern) -> Pattern:
         message += "If that is a ground plane, --ground-plane gives a more exact directivity."
     else:
         return pattern
-    return replace(
-        pattern, warnings=(*pattern.warnings, Notice(code="ground-plane", message=message))
-    )
+    return warned(pattern, "ground-plane", message)
 
 
 def _at_frequencies(pattern: Pattern, given: tuple[float, ...]) -> Pattern:
@@ -97,15 +91,12 @@ def _revolved(pattern: Pattern) -> Pattern:
     else:
         values = power_of(first) * cos**2 + power_of(second) * sin**2
     message = "Only the cuts at phi = 0° and 90° were used. The rest assumes a round antenna."
-    return replace(
-        pattern,
+    pattern = replace(
+        unwarned(pattern, "body-of-revolution"),
         grid=RingGrid(grid.theta, np.full(grid.rings, count), np.zeros(grid.rings)),
         values=values.reshape(len(values), grid.rings * count, -1),
-        warnings=(
-            *(each for each in pattern.warnings if each.code != "body-of-revolution"),
-            Notice(code="body-of-revolution", message=message),
-        ),
     )
+    return warned(pattern, "body-of-revolution", message)
 
 
 def _half_plane(pattern: Pattern, phi: float) -> Values:

@@ -59,12 +59,14 @@ def read(source: Source, options: ReadOptions) -> Pattern:
 def _read_header(lines: Lines) -> Floats:
     """A row for each frequency: radiated, accepted and stimulated power, and the frequency."""
     version = lines.numbers(1, "the version")[0]
-    if version < 3:
+    if version < 2:
         raise lines.error(f"this is version {version:g} of the format. Export it as version 3.")
     kind = lines.take("the data type")
     if kind.lower() != "farfield":
         raise lines.error(f"the data type is {quoted(kind)}. Export it as 'Farfield'.")
-    count = lines.count(lines.take("the number of frequencies"), "frequencies")
+    count = 1  # Version 2 holds one frequency, and does not say so.
+    if version >= 3:
+        count = lines.count(lines.take("the number of frequencies"), "frequencies")
     for what in ("the position", "the z axis", "the x axis"):
         lines.numbers(3, what)
     if len(numbers_in(lines.peek()) or ()) == 4:

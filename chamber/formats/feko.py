@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chamber.analysis.pattern import Pattern, Scale
+from chamber.analysis.pattern import Pattern, Scale, power_of
 from chamber.arrays import Floats
 from chamber.errors import InputError
 from chamber.formats import fields
@@ -43,13 +43,15 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         raise InputError(f"this FEKO file holds {quoted(kind[1])}, not a far field.")
     lines = Lines(source.lines(), comment="**")
     requests: dict[str, dict[float, _Block]] = {}
+    request = "request"
     while lines.left or not requests:
         block = _read_block(lines)
+        request = block.request or request
         # Requests need not have names, and characteristic modes share theirs.
-        name, repeat = block.request, 1
+        name, repeat = request, 1
         while block.frequency_hz in requests.setdefault(name, {}):
             repeat += 1
-            name = f"{block.request} {repeat}"
+            name = f"{request} {repeat}"
         requests[name][block.frequency_hz] = block
     sizes = {
         name: len(next(iter(each.values())).columns["theta"]) for name, each in requests.items()
@@ -73,7 +75,7 @@ def _read_block(lines: Lines) -> _Block:
             raise lines.error(f"expected a block's header, but found {quoted(line)}.")
         if re.match(r'#\s*"', line):
             names = names or [
-                re.sub(r"[\s']", "", n).lower() for n in re.findall('"([^"]*)"', line)
+                re.sub(r"[\s']", "", n).lower() for n in re.findall('"([^"]+)"?', line)
             ]
         elif not line.startswith("##"):
             key, _, value = line[1:].partition(":")
@@ -95,7 +97,7 @@ def _read_block(lines: Lines) -> _Block:
     rows = lines.rows(theta * phi, len(names))
     request = "/".join(keys[key] for key in ("configuration name", "request name") if key in keys)
     return _Block(
-        request or "request",
+        request,
         frequency[0],
         efficiency[0] if efficiency and 0 < efficiency[0] < 2 else None,
         dict(zip(names, rows.T, strict=False)),
@@ -106,10 +108,18 @@ def _samples(block: _Block, layer: int) -> tuple[Samples, Scale]:
     columns = block.columns
     values = fields.complex_pairs(np.column_stack([columns[name] for name in _FIELDS]))
     values *= np.sqrt(fields.WATTS_PER_VOLT_SQUARED)
+    name = next((name for name in _TOTALS if name in columns), None)
     scale: Scale = "eirp"
-    if name := next((name for name in _TOTALS if name in columns), None):
-        total, scale = fields.from_db(columns[name]), _TOTALS[name]
+    if name and _same_shape(power_of(values).sum(axis=1), total := fields.from_db(columns[name])):
+        scale = _TOTALS[name]
         if scale == "directivity" and block.efficiency:
             total, scale = total * block.efficiency, "gain"
         values = fields.scaled_to(values, total)
+    elif name:
+        scale = "relative"
     return Samples.of(columns["theta"], columns["phi"], values, layer), scale
+
+
+def _same_shape(power: Floats, total: Floats) -> bool:
+    """Converters from other formats fill the columns that FEKO does not read with any number."""
+    return not np.abs(power / power.sum() - total / total.sum()).sum() > 0.05

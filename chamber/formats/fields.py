@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Pattern, power_of
 from chamber.arrays import Complexes, Floats, Values
 from chamber.formats.folding.rings import turned
@@ -37,14 +36,17 @@ def from_circular(right: Values, left: Values) -> Values:
     return np.asarray(np.stack([right + left, 1j * (left - right)], axis=-1) / np.sqrt(2))
 
 
+def amplified(values: Values, power_ratio: Floats | float) -> Values:
+    return np.asarray(values * (np.sqrt(power_ratio) if np.iscomplexobj(values) else power_ratio))
+
+
 def scaled_to(values: Values, total: Floats) -> Values:
     """The values on the scale of a column of total power, which may have fewer digits."""
     power = power_of(values).sum(axis=-1)
     known = ~np.isnan(power + total)
     if not power[known].sum() > 0:
         return values
-    factor = total[known].sum() / power[known].sum()
-    return np.asarray(values * (np.sqrt(factor) if np.iscomplexobj(values) else factor))
+    return amplified(values, total[known].sum() / power[known].sum())
 
 
 def without_false_phase(pattern: Pattern) -> Pattern:
@@ -61,18 +63,3 @@ def without_false_phase(pattern: Pattern) -> Pattern:
     if (sizes[..., 1] > 0).any():
         return replace(pattern, values=sizes**2)
     return replace(pattern, values=sizes[..., :1] ** 2, components="total")
-
-
-def only_total_kept(basis: str) -> Notice:
-    return Notice(
-        code="polarisation-lost",
-        message=f"The file does not say how its {basis} components lie against theta and phi, "
-        "so only their total power is kept.",
-    )
-
-
-ELEVATION_FRAME = Notice(
-    code="elevation-azimuth",
-    message="The file gives elevation and azimuth. Theta is 90° minus elevation, and phi is "
-    "azimuth, so the direction (0°, 0°) is reported as theta = 90°, phi = 0°.",
-)

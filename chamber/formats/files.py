@@ -53,7 +53,10 @@ def write_pattern(
     chosen = writer_for(path, format)
     assert chosen.write is not None
     with whole_file(Path(path), overwrite) as temporary:
-        return list(chosen.write(pattern, temporary) or ())
+        try:
+            return list(chosen.write(pattern, temporary) or ())
+        except InputError as error:
+            raise InputError(f"cannot write {path}: {error}") from error
 
 
 def writer_for(path: Path | str, format: str | None = None) -> Format:

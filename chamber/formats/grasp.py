@@ -16,6 +16,7 @@ from chamber.formats import fields
 from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.format import Source
+from chamber.formats.notices import warned
 from chamber.formats.numbers import Lines, numbers_in, quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.regular import regular_grid, values_along, write_rows
@@ -152,16 +153,14 @@ def _with_scale(pattern: Pattern, title: str) -> Pattern:
         message = (
             "Its levels cannot be gain, so they are taken as relative. --scale overrules that."
         )
-        notice = Notice(code="not-normalised", message=message)
-        return replace(pattern, warnings=(*pattern.warnings, notice))
-    warnings = pattern.warnings
+        return warned(pattern, "not-normalised", message)
     if _looks_like_a_round_horn(pattern):
         message = (
             "These look like the cuts of a round horn. If they are, --body-of-revolution "
             "completes the sphere and gives the directivity."
         )
-        warnings += (Notice(code="body-of-revolution", message=message),)
-    return replace(pattern, scale="gain", warnings=warnings)
+        pattern = warned(pattern, "body-of-revolution", message)
+    return replace(pattern, scale="gain")
 
 
 def _least_mean_power(pattern: Pattern) -> float:

@@ -23,11 +23,17 @@ from chamber.formats.stated import frequency_in
 
 # A beam this far down at bearing 0 points elsewhere, and its vertical cut goes with it.
 OFF_THE_BEAM_DB = 1.0
-_CUT = re.compile(r"^[ \t]*(horizontal|vertical)[ \t]+(\d+)[ \t]*$", re.I | re.M)
+_CUT = re.compile(r"^[ \t]*(horizontal|vertical)(?:[ \t,;:]+(\d+))?[ \t,;]*$", re.I | re.M)
+# No one plans a network at so few megahertz.
+_MOST_GIGAHERTZ = 20
 
 
 def recognise(source: Source) -> bool:
-    return bool(_CUT.search(source.head[:8000]))
+    cut = _CUT.search(source.head[:8000])
+    return bool(
+        cut
+        and (cut[2] or re.search(r"^\s*gain\s+[-+]?\d", source.head[: cut.start()], re.I | re.M))
+    )
 
 
 def read(source: Source, options: ReadOptions) -> Pattern:
@@ -51,6 +57,10 @@ def read(source: Source, options: ReadOptions) -> Pattern:
         notices.append(Notice(code="unit-assumed", message=message))
     stated = keys.get("frequency", "")
     frequency = frequency_in(stated) or frequency_in(f"{stated} MHz") or math.nan
+    if frequency < _MOST_GIGAHERTZ * 1e6 and "hz" not in stated.lower():
+        frequency *= 1000
+        message = f"FREQUENCY {stated} is taken as GHz. If it is MHz, add that to its line."
+        notices.append(Notice(code="unit-assumed", message=message))
     scale: Scale = "relative" if gain is None else "gain"
     return fold(Samples.of(theta, phi, power), [frequency], "total", scale, notices)
 
@@ -62,17 +72,11 @@ def _read_sections(lines: Lines) -> tuple[dict[str, str], dict[str, Floats]]:
         if start := _CUT.fullmatch(line):
             if start[1].lower() in cuts:
                 raise lines.error("a second pattern starts here. Give each a file of its own.")
-            rows = lines.rows(lines.count(start[2], "angles"), 2)
-            if not np.isfinite(rows).all():
-                raise lines.error("the cut that ends here has an entry that is not a number.")
-            if rows[:, 1].min() < -1 and rows[:, 1].max() > 0.5:
-                raise lines.error("the cut that ends here holds gains, not losses below GAIN.")
-            losses = rows[:, 1] if rows[:, 1].min() >= -1 else -rows[:, 1]
-            cuts[start[1].lower()] = np.column_stack([rows[:, 0] % 360, losses])
+            cuts[start[1].lower()] = _read_cut(lines, start[2] or "360")
         elif cuts and numbers_in(line):
             raise lines.error(f"{quoted(line)} follows the last row that the cut's count promised.")
         else:
-            key, *value = line.split(None, 1)
+            key, *value = re.split(r"[\s;]+", line.rstrip(";"), maxsplit=1)
             keys[key.lower().rstrip(":")] = "".join(value)
     for name in ("horizontal", "vertical"):
         if name not in cuts:
@@ -82,10 +86,23 @@ def _read_sections(lines: Lines) -> tuple[dict[str, str], dict[str, Floats]]:
     return keys, cuts
 
 
+def _read_cut(lines: Lines, count: str) -> Floats:
+    """Rows of angle and loss."""
+    angles, levels = lines.rows(lines.count(count, "angles"), 2).T
+    if not np.isfinite([angles, levels]).all():
+        raise lines.error("the cut that ends here has an entry that is not a number.")
+    if levels.min() < -1 and levels.max() > 0.5:
+        raise lines.error("the cut that ends here holds gains, not losses below GAIN.")
+    if (numbers_in(lines.peek()) or [])[:1] == [angles[0] + 360]:
+        lines.take()  # The circle is closed with a row that the count leaves out.
+    return np.column_stack([angles % 360, levels if levels.min() >= -1 else -levels])
+
+
 def _gain_dbi(text: str) -> float | None:
     if not text:
         return None
-    stated = re.fullmatch(rf"(?:\((db[id])\))?\s*({NUMBER})\s*\(?(db[idc]*)?\)?", text.lower())
+    untoleranced = re.sub(r"\s*(?:±|\+/?-)\s*[\d.,]+(?:\s*db$)?", "", text.lower())
+    stated = re.fullmatch(rf"(?:\((db[id])\))?\s*({NUMBER})\s*\(?(db[idc]*)?\)?", untoleranced)
     number = numbers_in(stated[2]) if stated else None
     if not stated or not number:
         raise InputError(f"GAIN {quoted(text)} is not a number of dBd or dBi.")

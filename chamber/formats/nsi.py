@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Components, Pattern, Scale, power_of
 from chamber.arrays import Floats, Values
 from chamber.errors import InputError
@@ -15,6 +14,8 @@ from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.folding.signs import Signs, with_standard_signs
 from chamber.formats.format import Source
+from chamber.formats.ludwig2 import AZIMUTH_OVER_ELEVATION, ELEVATION_OVER_AZIMUTH
+from chamber.formats.notices import only_total_kept
 from chamber.formats.numbers import NUMBER, Lines, numbers_in, quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.stated import frequency_in
@@ -61,8 +62,8 @@ def _pattern(beams: list[tuple[str, list[Floats]]], axes: list[str]) -> Pattern:
     system = re.search(r"coordinate system: *([^;\n]*)(?:; *polarization: *([^,\n]*))?", header)
     coordinates, basis = (system[1], system[2] or "") if system else ("", "")
     spherical = axes[0][:2] in ("th", "ph")
-    # In El/Az the poles lie on the horizontal axis, so that azimuth is the latitude.
-    latitude = "th" if spherical else "az" if coordinates.startswith("el") else "el"
+    ludwig2 = ELEVATION_OVER_AZIMUTH if coordinates.startswith("el") else AZIMUTH_OVER_ELEVATION
+    latitude = "th" if spherical else "az" if ludwig2 is ELEVATION_OVER_AZIMUTH else "el"
     first = int(not axes[0].startswith(latitude))
     parts = []
     for layer, (_, tables) in enumerate(beams):
@@ -70,13 +71,10 @@ def _pattern(beams: list[tuple[str, list[Floats]]], axes: list[str]) -> Pattern:
             raise InputError("its tables do not pair up. List one beam, with both polarisations.")
         theta, phi = tables[0][:, first], tables[0][:, 1 - first]
         values, components = _values(tables, eth_eph=spherical and _is_theta_phi(basis, header))
-        parts.append(Samples.of(theta if spherical else 90 - theta, phi, values, layer))
+        parts.append((Samples.of if spherical else ludwig2.samples)(theta, phi, values, layer))
     if len({(part.values.shape[1], part.values.dtype) for part in parts}) > 1:
         raise InputError("its beams differ in their columns. List one beam.")
-    notices = [fields.only_total_kept(basis.strip() or "two")] if components == "total" else []
-    if not spherical:
-        message = f"Theta is 90° minus the file's {axes[first]}, and phi is its {axes[1 - first]}."
-        notices.append(Notice(code=fields.ELEVATION_FRAME.code, message=message))
+    notices = [only_total_kept(basis.strip() or "two")] if components == "total" else []
     samples = Samples.joined(parts)
     if spherical:
         samples = with_standard_signs(samples, Signs(jump=True))
@@ -87,7 +85,8 @@ def _pattern(beams: list[tuple[str, list[Floats]]], axes: list[str]) -> Pattern:
     scale: Scale = "relative"
     if None not in gains:
         samples, scale = _at_gains(samples, np.array(gains)), "realized-gain"
-    return fold(samples, frequencies, components, scale, notices)
+    pattern = fold(samples, frequencies, components, scale, notices)
+    return pattern if spherical else ludwig2.upright(pattern)
 
 
 def _share_angles(tables: list[Floats]) -> bool:
@@ -138,5 +137,4 @@ def _at_gains(samples: Samples, gains_dbi: Floats) -> Samples:
     peaks = np.zeros(len(gains_dbi))
     np.maximum.at(peaks, samples.layer, power_of(samples.values).sum(axis=1))
     factor = (fields.from_db(gains_dbi) / peaks)[samples.layer, None]
-    fielded = np.iscomplexobj(samples.values)
-    return replace(samples, values=samples.values * (np.sqrt(factor) if fielded else factor))
+    return replace(samples, values=fields.amplified(samples.values, factor))

@@ -61,21 +61,42 @@ def ffs(powers=(0.225, 0.375, 0.5)):
     ) + block(p, t, *parts(field(t, p) * VOLTS * 0.375**0.5))
 
 
+def ludwig2(latitude, longitude, poles):
+    """The horizontal and vertical fields, with the latitude towards the x or the y axis."""
+    (c, s), (ahead, aside) = ((np.cos(a), np.sin(a)) for a in np.radians([latitude, longitude]))
+    along = [c * aside, s, c * ahead], [ahead, 0 * s, -aside], [-s * aside, c, -s * ahead]
+    ray, east, north = (np.array(v)[[1, 0, 2] if poles == "x" else [0, 1, 2]] for v in along)
+    t, p = np.arctan2(np.hypot(*ray[:2]), ray[2]), np.arctan2(ray[1], ray[0])
+    e_theta, e_phi = field(np.degrees(t), np.degrees(p)).T
+    e = e_theta * [np.cos(t) * np.cos(p), np.cos(t) * np.sin(p), -np.sin(t)]
+    e += e_phi * [-np.sin(p), np.cos(p), 0 * p]
+    return np.column_stack(
+        [(e * v).sum(0) for v in ((north, east) if poles == "x" else (east, north))]
+    )
+
+
+def left_and_right(first, second):
+    return np.column_stack([first - 1j * second, first + 1j * second]) / 2**0.5
+
+
 def cst_text(
-    total="Abs(Gain)[dBi   ]", names=("Theta", "Phi  "), angles="Theta [deg.]  Phi   [deg.]"
+    total="Abs(Gain)[dBi   ]",
+    names=("Theta", "Phi  "),
+    angles="Theta [deg.]  Phi   [deg.]",
+    components=field,
+    axes=(THETA, PHI[:-1]),
 ):
-    t, p = mesh(THETA, PHI[:-1])
-    e = field(t, p)
-    unit = total[total.index("[") :]
+    t, p = mesh(*axes)
+    e = components(t, p)
+    power, unit = (abs(e) ** 2).sum(-1), total[total.index("[") :]
     if "dB" in unit:
-        sizes, whole = db(abs(e) ** 2), db(gain(t, p))
+        sizes, whole = db(abs(e) ** 2), db(power)
     else:
         # The peak of the field in time: the major axis.
-        sizes, whole = abs(e), np.sqrt((gain(t, p) + abs((e**2).sum(-1))) / 2)
+        sizes, whole = abs(e), np.sqrt((power + abs((e**2).sum(-1))) / 2)
     heading = "".join(f"  Abs({name}){unit}  Phase({name})[deg.]" for name in names)
     phases = np.degrees(np.angle(e)) % 360
-    first = t if angles.startswith("Theta") else 90 - t
-    body = block(first, p, whole, sizes[:, 0], phases[:, 0], sizes[:, 1], phases[:, 1], 0 * t)
+    body = block(t, p, whole, sizes[:, 0], phases[:, 0], sizes[:, 1], phases[:, 1], 0 * t)
     return f"{angles}  {total}{heading}  Ax.Ratio[dB    ]\n{'-' * 150}\n{body}"
 
 
@@ -143,10 +164,12 @@ def trx():
 
 def nsi(stated_gain="None", system="Th-Phi; Polarization: L2 Eth-Eph", axes="Theta(deg)  Phi(deg)"):
     t, p = mesh(range(-180, 181, 15), range(-90, 91, 30))
+    e, angles = _as_a_range_writes_it(t, p), (t, p)
     if not system.startswith("Th"):
-        t, p = mesh(THETA, range(-180, 181, 30))
-    e = _as_a_range_writes_it(t, p) / np.sqrt(gain(t, p).max())
-    angles = (t, p) if system.startswith("Th") else (p, 90 - t)
+        t, p = mesh(range(-90, 91, 10), range(-180, 181, 10))
+        e = ludwig2(t, p, "y" if system.startswith("Az") else "x")
+        angles = (p, t) if system.startswith("Az") else (t, p)
+    e = e / np.sqrt((abs(e) ** 2).sum(-1).max())
     text = (
         f"Far-field amplitude, Eprincipal: Linear, Tau = 0.000  deg\nGain = {stated_gain}\n"
         f"Far-field display setup\n  #pts = {len(set(t))}\n  #pts = {len(set(p))}\n"

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ from tests.formats.antenna import (
     codes,
     db,
     directions,
+    field,
     gain,
     read,
 )
@@ -139,6 +142,22 @@ def test_feko_requests_and_frequencies():
         read(text, part="3")
 
 
+def test_feko_from_a_converter():
+    named_once = files.feko(files.feko_block(keys="#Request Name: A\n"), files.feko_block(3e9))
+    assert read(named_once).frequencies_hz.tolist() == [2e9, 3e9]
+    pattern = read(re.sub(r"(?m)^((?: +\S+){6})(?: +\S+){3}$", r"\1 1 1 1", files.feko()))
+    assert pattern.scale == "relative"
+
+
+def test_lost_cuts_are_not_invented():
+    assert analysed(read(files.grasp(phis=range(0, 241, 30)))).results[0].directivity_dbi is None
+
+
+def test_cst_source_version_2():
+    text = files.ffs().replace("3.0", "2.1", 1).replace("// #Frequencies\n1\n", "")
+    np.testing.assert_array_equal(read(text).values, read(files.ffs()).values)
+
+
 def test_feko_scattering_is_refused():
     with pytest.raises(InputError, match="radar cross-section"):
         read(files.feko(files.feko_block(kind="RCS")))
@@ -153,7 +172,13 @@ def test_cst_source_gives_gain_realized_gain_and_efficiency():
 
 
 @pytest.mark.parametrize(
-    ("total", "scale"), [("Gain", "gain"), ("Grlz", "realized-gain"), ("Dir.", "directivity")]
+    ("total", "scale"),
+    [
+        ("Gain", "gain"),
+        ("Realized Gain", "realized-gain"),
+        ("Grlz", "realized-gain"),
+        ("Dir.", "directivity"),
+    ],
 )
 def test_cst_text_scales(total, scale):
     pattern = read(files.cst_text(f"Abs({total})[dBi   ]"))
@@ -167,14 +192,53 @@ def test_cst_text_of_an_elliptical_field_takes_power_from_the_components():
     assert "peak-field" in codes(pattern)
 
 
-def test_cst_text_in_other_systems_gives_total_power():
-    for text in (
-        files.cst_text(names=("Cross", "Copol")),
-        files.cst_text(names=("Azimu", "Eleva"), angles="Elev. [deg.]  Azim. [deg.]"),
-    ):
-        pattern = read(text)
-        assert_power(pattern)
-        assert "polarisation-lost" in codes(pattern)
+def test_cst_text_with_a_slant_that_it_does_not_state_gives_total_power():
+    pattern = read(files.cst_text(names=("Cross", "Copol")))
+    assert_power(pattern)
+    assert "polarisation-lost" in codes(pattern)
+
+
+@pytest.mark.parametrize("basis", [lambda t, p: field(t, p).T, files.ludwig3])
+@pytest.mark.parametrize(
+    "axes", [(files.THETA, files.PHI), (range(-180, 180, 15), range(-90, 91, 30))]
+)
+def test_cst_circular_components_refer_to_either_basis(basis, axes):
+    def components(theta, phi):
+        return files.left_and_right(*basis(theta, phi))
+
+    assert_fields(read(files.cst_text(names=("Left ", "Right"), components=components, axes=axes)))
+
+
+@pytest.mark.parametrize(
+    ("angles", "names", "poles"),
+    [
+        ("Elev. [deg.]  Azim. [deg.]", ("Azimu", "Eleva"), "y"),
+        ("Alpha [deg.]  Epsi. [deg.]", ("Alpha", "Epsil"), "x"),
+        ("Elev. [deg.]  Azim. [deg.]", ("Left ", "Right"), "y"),
+    ],
+)
+@pytest.mark.parametrize(
+    "axes", [(range(-90, 91, 15), files.PHI), (range(-180, 180, 15), range(-90, 91, 15))]
+)
+def test_cst_ludwig_2_gives_the_fields_in_theta_and_phi(angles, names, poles, axes):
+    def components(latitude, longitude):
+        pair = files.ludwig2(latitude, longitude, poles)
+        return files.left_and_right(*pair.T) if "Right" in names else pair
+
+    text = files.cst_text(names=names, angles=angles, components=components, axes=axes)
+    assert_fields(read(text), within=1e-3)
+
+
+def test_part_of_a_sphere_in_ludwig_2_keeps_its_axes():
+    text = files.cst_text(
+        names=("Azimu", "Eleva"),
+        angles="Elev. [deg.]  Azim. [deg.]",
+        components=lambda el, az: files.ludwig2(el, az, "y"),
+        axes=([0], range(0, 91, 10)),
+    )
+    pattern = read(text)
+    assert "elevation-azimuth" in codes(pattern)
+    assert pattern.power[0, :10] == pytest.approx(gain(np.arange(0, 91.0, 10), 0))
 
 
 @pytest.mark.parametrize(
@@ -233,12 +297,25 @@ def test_nsi_is_relative_unless_it_states_a_gain():
     assert_fields(read(files.nsi(f"{db(peak):.7f} dBi")), within=1e-6)
 
 
-def test_nsi_azimuth_over_elevation():
-    pattern = read(
-        files.nsi(system="Az/El; Polarization: L2 Az/El", axes="Azimuth(deg)  Elevation(deg)")
-    )
-    assert_power(pattern, 1 / gain(*directions(pattern)).max(), within=1e-6)
-    assert "elevation-azimuth" in codes(pattern)
+@pytest.mark.parametrize("system", ["Az/El", "El/Az"])
+def test_nsi_azimuth_and_elevation_are_about_the_z_axis(system):
+    axes = "Azimuth(deg)  Elevation(deg)"
+    pattern = read(files.nsi(system=f"{system}; Polarization: L2 {system}", axes=axes))
+    assert_power(pattern, pattern.power[0, 0] / gain(0.0, 0.0), within=1e-4)
+
+
+def test_msi_as_makers_vary_it():
+    clean = files.msi()
+    for text in (
+        clean.replace("AL 360", "AL"),
+        clean.replace("AL 360", "AL;360"),
+        clean.replace("VERTICAL", "360 2.5562\nVERTICAL"),
+        clean.replace("10 dBd", "10 ± 0.5 dBd"),
+        clean.replace("900", "0.9"),
+    ):
+        pattern = read(text)
+        np.testing.assert_array_equal(pattern.values, read(clean).values)
+        assert pattern.frequencies_hz.tolist() == [9e8]
 
 
 @pytest.mark.parametrize(

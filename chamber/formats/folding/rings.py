@@ -9,7 +9,7 @@ from chamber.formats.folding.angles import MOST_CUTS, Lattice, cluster_round_cir
 from chamber.formats.folding.resampling import between, even_sweep, round_step, spacing_of
 from chamber.formats.folding.samples import Samples, averaged
 
-_SHORT_ARC_DEG = 10.0
+_SHORT_ARC_DEG, _LONGEST_ARC_DEG = 10.0, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,8 @@ def fill_small_gaps(values: Values) -> int:
         around = np.concatenate([known - count, known, known + count])
         after = np.searchsorted(around, lost)
         steps = around[after] - around[after - 1]
-        stray = (steps <= 4) & (count >= 10) & (len(lost) <= max(1, 0.3 * count))
+        few = (steps == 2) | ((steps <= 4) & (steps * 360 / count <= _LONGEST_ARC_DEG))
+        stray = few & (count >= 10) & (len(lost) <= max(1, 0.3 * count))
         small = lost[stray | (steps * 360 / count <= _SHORT_ARC_DEG)]
         if len(small):
             line[small] = between(

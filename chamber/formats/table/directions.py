@@ -7,7 +7,6 @@ import numpy as np
 from chamber.analysis.notice import Notice
 from chamber.arrays import Floats
 from chamber.errors import InputError
-from chamber.formats.fields import ELEVATION_FRAME
 from chamber.formats.options import ReadOptions
 from chamber.formats.table.columns import Named, complete, listing, only
 from chamber.formats.table.headings import ANGLES
@@ -25,6 +24,11 @@ _SYSTEMS = (
     ("theta", "angle"),
     ("elevation", "angle"),
     ("angle", "roll"),
+)
+_ELEVATION_FRAME = Notice(
+    code="elevation-azimuth",
+    message="The file gives elevation and azimuth. Theta is 90° minus elevation, and phi is "
+    "azimuth, so the direction (0°, 0°) is reported as theta = 90°, phi = 0°.",
 )
 
 
@@ -91,7 +95,7 @@ def directions_of(angles: dict[str, Floats], named: list[Named], table: Table) -
         return Directions(first, second, system, notices)
     column = only(named, "elevation")
     if np.abs(first).max() <= 91 or np.ptp(second) < 1 or (column and column.chosen):
-        return Directions(90 - first, second, system, [ELEVATION_FRAME])
+        return Directions(90 - first, second, system, [_ELEVATION_FRAME])
     if first.min() > -1 and first.max() < 181 and np.ptp(second) > 200:
         message = "Elevation runs from 0° to beyond 90° all the way round, so it is taken as theta."
         return Directions(
@@ -113,5 +117,5 @@ def _single_cut(role: str, angles: Floats) -> Directions:
     if role == "theta":
         return Directions(angles, zeros, (role, ""), notices)
     if role == "elevation":
-        return Directions(90 - angles, zeros, (role, ""), [*notices, ELEVATION_FRAME])
+        return Directions(90 - angles, zeros, (role, ""), [*notices, _ELEVATION_FRAME])
     return Directions(zeros + 90, angles, ("", role), notices)

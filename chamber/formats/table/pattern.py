@@ -15,6 +15,7 @@ from chamber.formats.folding.fold import fold
 from chamber.formats.folding.samples import Samples
 from chamber.formats.folding.signs import Signs, with_standard_signs
 from chamber.formats.format import Source
+from chamber.formats.notices import warned
 from chamber.formats.numbers import quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.row_order import ragged_end
@@ -111,8 +112,7 @@ def _unless_normalised(pattern: Pattern) -> Pattern:
     message = (
         "The levels peak at exactly 0 dB, so they are taken as relative. --scale overrules that."
     )
-    notice = Notice(code="scale-assumed", message=message)
-    return replace(pattern, scale="relative", warnings=(*pattern.warnings, notice))
+    return warned(replace(pattern, scale="relative"), "scale-assumed", message)
 
 
 def _with_own_columns(pattern: Pattern, named: list[Named], table: Table, layer: Ints) -> Pattern:

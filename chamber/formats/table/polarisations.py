@@ -9,6 +9,7 @@ from chamber.analysis.pattern import Components, Scale, power_of
 from chamber.arrays import Values
 from chamber.errors import InputError
 from chamber.formats import fields
+from chamber.formats.notices import only_total_kept
 from chamber.formats.table import vocabulary
 from chamber.formats.table.columns import Named
 from chamber.formats.table.directions import Directions
@@ -113,7 +114,7 @@ def combined(levels: dict[str, Level], directions: Directions, table: Table) -> 
         return Combined(fields.from_ludwig3(values, directions.phi), "theta-phi", scale, notices)
     if names[0] == "theta" or mounted:
         return Combined(values, "theta-phi", scale, notices)
-    notices.append(fields.only_total_kept(" and ".join(names)))
+    notices.append(only_total_kept(" and ".join(names)))
     return Combined(power_of(values), "theta-phi", scale, notices, summed=True)
 
 
