@@ -65,6 +65,7 @@ def cut_plots(cut: Cut, snapshots: Sequence[Snapshot], levels: Levels) -> CutPlo
     series = list(_curves(cut, levels, 0, len(snapshots) > 1))
     facts = list(_facts(cut, levels))
     for other in snapshots[1:]:
+        facts[:1] = [f"A: {fact}" for fact in facts[:1]]
         overlaid = replace(cut, cutter=other.cutter)
         series = [replace(one, name=f"A: {one.name}") for one in series]
         series += [

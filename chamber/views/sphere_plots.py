@@ -11,8 +11,8 @@ from chamber.views.levels import Levels
 from chamber.views.plot import COLOUR_SCALE, INK, VIRIDIS, Json, Plot, degrees_axis, numbers, packed
 from chamber.views.snapshot import Snapshot
 
-_FEWEST_STEPS, _MOST_STEPS = 90, 240
-_MOST_STEPS_IN_THE_SOLID = 120
+# The fewest and the most steps in theta.
+_SOLID_STEPS, _MAP_STEPS = (90, 120), (180, 360)
 _AXIS_OVERHANG, _SHORTEST_AXIS = 0.22, 0.6
 
 
@@ -26,17 +26,19 @@ class Solid:
 
 
 def sphere_plots(snapshot: Snapshot, levels: Levels) -> list[Solid | Plot]:
-    """None for a pattern that is only cuts."""
+    """A pattern that is only cuts has neither."""
     if snapshot.result.extent == "cuts":
         return []
-    steps = int(np.clip(2 * snapshot.pattern.grid.rings, _FEWEST_STEPS, _MOST_STEPS))
-    solid_axes = _axes(snapshot, min(steps, _MOST_STEPS_IN_THE_SOLID))
-    return [_solid(snapshot, levels, *solid_axes), _map(snapshot, levels, *_axes(snapshot, steps))]
+    return [
+        _solid(snapshot, levels, *_axes(snapshot, _SOLID_STEPS)),
+        _map(snapshot, levels, *_axes(snapshot, _MAP_STEPS)),
+    ]
 
 
-def _axes(snapshot: Snapshot, steps: int) -> tuple[Floats, Floats]:
+def _axes(snapshot: Snapshot, bounds: tuple[int, int]) -> tuple[Floats, Floats]:
     """Theta spans the grid's own rings, so a file of a narrow cone gets all the detail."""
     pattern = snapshot.pattern
+    steps = int(np.clip(2 * pattern.grid.rings, *bounds))
     low, high = 0.0, np.pi / 2 if pattern.ground_plane else np.pi
     if snapshot.result.extent != "sphere" and not pattern.ground_plane:
         first, second, before_last, last = pattern.grid.theta[[0, 1, -2, -1]]

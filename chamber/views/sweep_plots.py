@@ -10,7 +10,8 @@ from chamber.views.plot import BLUE, GREEN, VERMILION, Json, Plot, axis, numbers
 
 Reading = Callable[[FrequencyResult], float | None]
 
-_LOOKS = ((BLUE, "circle"), (VERMILION, "square"), (GREEN, "diamond"))
+# Each line is thinner than the last, so that all show where they coincide.
+_LOOKS = ((BLUE, "circle", 3.25), (VERMILION, "square", 2.25), (GREEN, "diamond", 1.25))
 _MOST_MARKERS = 25
 _GAINS = {
     "Directivity": "directivity_dbi",
@@ -108,11 +109,15 @@ def _traces(
 
 
 def _style(place: int, which: int, markers: bool) -> Json:
-    colour, symbol = _LOOKS[place]
+    colour, symbol, width = _LOOKS[place]
     return {
         "mode": "lines+markers" if markers else "lines",
-        "line": {"color": colour, "width": 2, "dash": ("solid", "5px,3px")[which]},
-        "marker": {"symbol": symbol + "-open" * which, "size": 6 + 3 * which},
+        "line": {
+            "color": colour,
+            "width": width - 0.75 * which,
+            "dash": ("solid", "5px,3px")[which],
+        },
+        "marker": {"symbol": symbol + "-open" * which, "size": 6},
     }
 
 

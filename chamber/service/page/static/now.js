@@ -65,7 +65,9 @@ const redraw = quietly(async () => {
   const shown = run;
   const own = estimates.run === shown.run ? estimates : new Estimates(shown.run);
   const reason = shown.status !== "running" && shown.reason ? [{ code: shown.status, message: shown.reason }] : [];
-  showWarnings(byId("live-warnings"), [...reason, ...(own.latest?.warnings ?? [])]);
+  // The progress bar has already said that it is incomplete.
+  const warnings = own.latest?.warnings.filter(({ code }) => code !== "incomplete") ?? [];
+  showWarnings(byId("live-warnings"), [...reason, ...warnings]);
   if (shown.samples) await fillSphere(shown);
   byId("live-figures").hidden = !shown.samples;
   if (!shown.samples) return;

@@ -5,7 +5,7 @@ import { colourScale } from "./solid.js";
 
 const RANGE_DB = 40;
 const RADIUS = 262;
-const CENTRES = [[300, 350], [900, 350]];
+const CENTRES = [[300, 366], [900, 366]];
 
 export class Sphere {
   constructor(canvas) {
@@ -57,8 +57,8 @@ export class Sphere {
     context.font = `${size}px "Segoe UI", Arial, sans-serif`;
     for (const [side, [x, y]] of CENTRES.entries()) {
       for (const theta of [30, 60, 90]) this.circle(x, y, distance(theta)).stroke();
-      context.fillText(side ? "Back, θ > 90°" : "Front, θ ≤ 90°", x, 30);
-      context.fillText("y", x, y - RADIUS - 16);
+      context.fillText(side ? "Back, θ > 90°" : "Front, θ ≤ 90°", x, 28);
+      context.fillText("y", x, y - RADIUS - 26);
     }
     context.fillText("x", 600, CENTRES[0][1] + size / 4);
   }
