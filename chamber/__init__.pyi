@@ -8,6 +8,8 @@ from .analysis.pattern import Pattern
 from .analysis.results import Result
 from .errors import BenchBusyError, ChamberError, InputError, ResumeRefusedError, RunFailedError
 from .formats.files import read_pattern, write_pattern
+from .formats.format import Format, Source
+from .formats.from_arrays import make_pattern
 from .formats.options import ReadOptions
 from .scan.calibration_request import CalibrationRequest
 from .scan.control import Control
@@ -26,6 +28,7 @@ __all__ = [
     "Client",
     "Control",
     "CutResult",
+    "Format",
     "GainTable",
     "InputError",
     "NoDaemonError",
@@ -36,11 +39,13 @@ __all__ = [
     "ResumeRefusedError",
     "RunFailedError",
     "Scan",
+    "Source",
     "Workspace",
     "analyze",
     "closed_forms",
     "cut",
     "load_scan",
+    "make_pattern",
     "read_pattern",
     "write_pattern",
 ]

@@ -14,7 +14,6 @@ from chamber.formats.table.columns import (
     complete,
     frequencies_in,
     listing,
-    named_columns,
     only,
 )
 from chamber.formats.table.headings import ANGLES
@@ -44,7 +43,7 @@ def read_gain_table(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> tup
 def _gains(table: Table, options: ReadOptions) -> tuple[Floats, Floats]:
     if len(table.columns) == 2 and not (options.columns or any(c.heading for c in table.columns)):
         options = options.model_copy(update={"columns": "frequency,gain"})
-    table, named = long_form(table, named_columns(table, options))
+    table, named, _ = long_form(table, options)
     frequency = only(named, "frequency")
     if frequency is None:
         raise InputError(

@@ -140,6 +140,14 @@ def refuse_half_a_number(lines: Sequence[str]) -> None:
         )
 
 
+def stops_in_a_number(lines: Sequence[str]) -> bool:
+    """A weaker sign than `refuse_half_a_number` needs, for numbers whose lengths vary."""
+    *above, last = (re.search(r"[-+\d.eE]*$", line[-40:]) for line in lines[-21:])
+    if not last or not re.search("[1-9]", last[0]) or len(above) < 20:
+        return False
+    return len(last[0]) + 3 <= sorted(len(each[0]) for each in above if each)[2]
+
+
 def _shape(line: str) -> tuple[int, int] | None:
     """The digits after the last number's point, and in its exponent."""
     tail = _TAIL.search(line[-40:])

@@ -12,7 +12,9 @@ def ragged_end(theta: Floats, phi: Floats, last_line: int) -> list[Notice]:
         *runs, last = np.diff(starts).tolist()
         # A pole may be written once.
         at_pole = outer is theta and outer[-1] % 180 == 0 and last == 1
-        if len(runs) > 2 and len(set(runs[1:])) == 1 and last < runs[1] and not at_pole:
+        even = len(runs) > 2 and len(set(runs[1:])) == 1
+        # Rings may be thinned at both ends alike.
+        if even and last < runs[1] and last != runs[0] and not at_pole:
             message = (
                 f"The file seems cut short: it ends at line {last_line}, after {last} rows of a "
                 f"sweep of {runs[1]}. What is there was read."

@@ -100,12 +100,17 @@ def _axis_values(count: int, values: list[float]) -> Floats:
 
 
 def _pattern(table: Table, options: ReadOptions) -> Pattern:
+    roles = {meaning_of(column.heading).role: column for column in table.columns}
+    # An arch's elevation runs all the way round from its top, so it is theta.
+    if {"azimuth", "elevation"} <= set(roles) and 2 < np.abs(
+        roles["elevation"].numbers
+    ).max() < 3.2:
+        roles["elevation"].heading, roles["azimuth"].heading = "Theta", "Phi"
     for column in table.columns:
         meaning = meaning_of(column.heading)
         if meaning.role == "frequency" and not meaning.unit and column.numbers.min() > 1e5:
             column.heading += " Hz"
         elif meaning.role in ("theta", "phi") and np.abs(column.numbers).max() < 6.3:
             column.heading += "" if meaning.unit else " rad"
-    return replace(
-        pattern_in(table, options, Signs(jump=True, theta_reversed=True)), scale="realized-gain"
-    )
+    pattern = pattern_in(table, options, Signs(jump=True, theta_reversed=True))
+    return pattern if pattern.scale == "directivity" else replace(pattern, scale="realized-gain")

@@ -13,7 +13,8 @@ _UNIT_BEFORE = re.compile(rf"freq\w*[\s_(\[/]{{1,4}}([kmgt]?hz)[\s)\]:=,;]{{1,8}
 _RANGE = re.compile(r"\d\s*(?:-|–|to|\.\.+)\s*[\d.,]+\s*[kmgt]?hz", re.I)
 _NOT_THE_CARRIER = re.compile(r"bandwidth|bw\b|span|step|rate", re.I)
 _ANGLE = re.compile(
-    rf"(?<![a-z])(theta|θ|phi|φ|elevation|el|azimuth|az)(?: *[(\[](deg|rad|°)\.?[)\]])?"
+    r"(?<![a-z])(theta|θ|phi|φ|elevation|el|azimuth|az)(?: angle(?= *[=:]))?"
+    r"(?: *[(\[](deg|rad|°)\.?[)\]])?"
     rf"(?!\d\b)[ _]{{0,3}}[=:]?[ _']{{0,3}}({NUMBER})"
     r"(?![\d.,]* *(?:[kmgt]?hz|to\b|\.\.|-\d)) *(deg|rad|°)?'?",
     re.I,

@@ -22,6 +22,9 @@ _TEXT = {
         "a Touchstone file, which has no angles. Name it as a scan's [antenna] reflection"
     ),
     r"\A\s*(?:CM|CE)\b(?s:.*)^G[WE]\b": "a NEC input deck. Run NEC, and read its output",
+    r"^,[\d.]+,(?:Theta|Phi) Angle  \(": (
+        "an EMQuest export in nested blocks. Paste one frequency's total into a sheet of its own"
+    ),
     r"^REVNUM:,": "a TIA-804 (NSMA) file. Ask the maker for MSI Planet",
 }
 

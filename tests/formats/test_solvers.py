@@ -17,6 +17,7 @@ from tests.formats.antenna import (
     directions,
     field,
     gain,
+    gain_csv,
     read,
 )
 
@@ -282,6 +283,12 @@ def test_satimo_signs_and_frequency_axes():
     pattern = read(files.trx())
     assert (pattern.scale, pattern.frequencies_hz.tolist()) == ("realized-gain", [2e9, 2.1e9, 3e9])
     assert_fields(pattern, index=2)
+
+
+def test_satimo_with_other_headings():
+    assert_fields(read(files.satimo_text().replace("Phi\tTheta", "Azimuth\tElevation")))
+    text = gain_csv(heading="2\nTheta,Phi,Directivity . dB")
+    assert read(text.replace(",", "\t")).scale == "directivity"
 
 
 def test_raw_satimo_readings_are_refused():

@@ -54,7 +54,7 @@ def test_a_gain_table_of_one_row(saved):
         ("MHz,S21 dB\n1000,-35\n2500,-40\n", "not a gain"),
         ("MHz,H gain dBi,V gain dBi\n1000,5,6\n2500,7,8\n", "--columns"),
         ("MHz;gain dBi\n1,000;5\n2,500;7\n", "line 2: .*decimals or thousands"),
-        ("MHz,gain dBi\n1000,5\n2500,750\n", "line 3: 750 dBi"),
+        ("MHz,gain dBi\n1000,5\n2500,150\n", "line 3: 150 dBi"),
     ],
 )
 def test_doubtful_gain_tables(saved, text, message):

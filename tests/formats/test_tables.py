@@ -11,6 +11,7 @@ from tests.formats.antenna import (
     assert_power,
     codes,
     db,
+    directions,
     field,
     gain,
     gain_csv,
@@ -33,14 +34,13 @@ def table(heading, *levels):
     return f"{heading}\n{rows(THETA, PHI, *levels)}"
 
 
-def matrix(corner, separator=",", title=""):
-    phis = np.arange(0, 360, 15.0)
-    levels = db(GAIN).reshape(24, 13)
+def matrix(corner, separator=",", title="", phis=PHI[::13]):
+    levels = db(gain(THETA[:13], phis[:, None]))
     heading = separator.join([corner, *(f"{phi:g}" for phi in phis)])
     return f"{title}{heading}\n{rows(THETA[:13], *levels, separator=separator)}"
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
     book = Workbook()
     book.remove(book.active)
     for name, text in sheets.items():
@@ -49,6 +49,8 @@ def workbook(**sheets):
             sheet.append(
                 [float(c) if re.fullmatch(r"[-\d.e]+", c) else c or None for c in line.split(",")]
             )
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -91,6 +93,15 @@ SAVED = {
     "workbook, indented": workbook(Data="," + CLEAN.replace("\n", "\n,")),
     "matrix": matrix("Theta\\Phi", title="Gain (dBi)\n"),
     "matrix of spaces": matrix("theta/phi", " ", "Gain [dBi]\n"),
+    "unit in the title": f"Source power: 10 dBm\nGain in dBi\nTheta,Phi,Value\n{BODY}",
+    "merged phi": workbook([f"B{2 + 13 * i}:B{14 + 13 * i}" for i in range(24)], Data=CLEAN),
+    "summary sheet": workbook(Summary="Peak,2.1,3\nLeast,1,2", Data=CLEAN),
+    "matrix with no corner": matrix("", title="Gain (dBi)\n"),
+    "matrix under a banner": workbook(
+        ["A2:A3", "B2:Y2"], Data=matrix("", title="Gain (dBi)\nTheta (deg),Phi (deg)\n")
+    ),
+    "matrix with labelled rows": re.sub(r"\n(\d)", r"\nTheta=\1", matrix("", title="Gain (dBi)\n")),
+    "matrix with a mean": matrix("Theta", title="Gain (dBi)\n").replace("345\n", "345,Mean\n"),
     "matrix in a workbook": workbook(Data=matrix("Theta", title="Gain (dBi)\n")),
 }
 
@@ -124,6 +135,14 @@ def test_a_table_reads_the_same_however_it_was_saved(way):
         ("Received power [mW]", GAIN, "relative", 1e-3),
         ("S21 (dB)", db(GAIN), "relative", 1),
         ("|S21|", GAIN**0.5, "relative", 1),
+        ("|E|^2", GAIN, "relative", 1),
+        ("|S21|²", GAIN, "relative", 1),
+        ("20log|E|", db(GAIN), "relative", 1),
+        ("Gain (dB re isotropic)", db(GAIN), "gain", 1),
+        ("Array factor (dB)", db(GAIN), "relative", 1),
+        ("Path loss (dB)", 60 - db(GAIN), "relative", 1e-6),
+        ("Attenuation (dB)", db(GAIN) - 10, "relative", 0.1),
+        ("EIS (dBm)", -90 - db(GAIN), "relative", 1e12),
         ("RSSI", db(GAIN) - 60, "relative", 1e-6),
         ("Trace 1", db(GAIN) - 60, "relative", 1e-6),
     ],
@@ -143,6 +162,11 @@ def test_headings_give_the_unit_and_the_scale(heading, levels, scale, factor):
         ("EthetaReal,EthetaImag,EphiReal,EphiImag", parts(E)),
         ("Eph_re,Eph_im,Eth_re,Eth_im", parts(E[:, ::-1])),
         ("re(rETheta) [V],im(rETheta) [V],re(rEPhi) [V],im(rEPhi) [V]", parts(E * VOLTS)),
+        (
+            "re(rETheta) [mV],im(rETheta) [V],re(rEPhi) [V],im(rEPhi) [mV]",
+            parts(E * VOLTS) * [[1000], [1], [1], [1000]],
+        ),
+        ("Et_r,Et_i,Ep_r,Ep_i", parts(E)),
         ("RE(RETHETA) [V],IM(RETHETA) [V],RE(REPHI) [V],IM(REPHI) [V]", parts(E * VOLTS)),
         ("re(rEL3X),im(rEL3X),re(rEL3Y),im(rEL3Y)", parts(np.column_stack(ludwig3(THETA, PHI)))),
         ("Eθ (dB),Phase (°),Eφ (dB),Phase (°)", [E_DB[0], E_PHASE[0], E_DB[1], E_PHASE[1]]),
@@ -181,6 +205,48 @@ def test_polarisations_on_rows_of_their_own(labels):
     (assert_power if labels[0] in "H1" else assert_fields)(read(text))
 
 
+@pytest.mark.parametrize("title", ["Polarization: {}", "# E-{} (dBi)"])
+def test_polarisations_in_blocks_of_their_own(title):
+    blocks = [
+        f"{title.format(name)}\n{table(HEADING, level)}"
+        for name, level in zip(("theta", "phi"), E_DB, strict=True)
+    ]
+    pattern = read("".join(blocks))
+    assert pattern.components == "theta-phi"
+    assert_power(pattern)
+
+
+@pytest.mark.parametrize(
+    ("headings", "merged", "levels"),
+    [
+        ("Theta,Phi,Gain (dBi)\n,,Theta,Phi,Total", ["A1:A2", "B1:B2", "C1:E1"], [*E_DB, db(GAIN)]),
+        ("Angle (deg),,Gain (dBi)\nTheta,Phi,H,V", ["A1:B1", "C1:D1"], E_DB),
+        (",,2 GHz,,3 GHz\nTheta,Phi,H dBi,V dBi,H dBi,V dBi", ["C1:D1", "E1:F1"], [*E_DB, *E_DB]),
+        (
+            "Theta,Phi,E-theta,,E-phi\n(deg),(deg),Gain (dB),Phase (deg),Gain (dB),Phase (deg)",
+            ["C1:D1", "E1:F1"],
+            [E_DB[0], E_PHASE[0], E_DB[1], E_PHASE[1]],
+        ),
+        (f"Gain pattern,2.4 GHz\n{HEADING}", [], [db(GAIN)]),
+    ],
+    ids=["parts", "groups", "frequencies", "fields", "title"],
+)
+def test_headings_in_two_rows(headings, merged, levels):
+    pattern = read(workbook(merged, Data=table(headings, *levels)))
+    assert pattern.scale == "gain"
+    assert_power(pattern)
+
+
+def test_a_turntable_that_counts_on_from_turn_to_turn():
+    theta, phi = np.repeat(THETA[:13], 24), np.arange(312) * 15.0
+    assert_power(read(gain_csv(theta, phi)))
+
+
+def test_a_bare_power_is_linear_with_a_warning_unless_the_csv_is_ours():
+    assert codes(read(table("Theta,Phi,Power", GAIN))) == {"unit-assumed"}
+    assert not codes(read(table("theta_deg,phi_deg,power", GAIN)))
+
+
 def test_angles_by_other_names():
     level = db(GAIN)
     assert_power(read(f"Az,El,Gain dBi\n{rows(PHI, 90 - THETA, level)}"))
@@ -206,9 +272,10 @@ def test_angles_by_other_names():
             rows([f] * 312, THETA, PHI, db(GAIN) + s) for f, s in (('"2,400"', 0), ('"2,450"', 10))
         ),
         table("theta,phi,Gain 2.4 GHz (dBi),Gain 2450MHz (dBi)", db(GAIN), db(GAIN) + 10),
+        table("Gain (dBi)\ntheta,phi,2400,2450", db(GAIN), db(GAIN) + 10),
         f"Frequency = 2.4 GHz\n{CLEAN}Frequency (MHz): 2450\n{table(HEADING, db(GAIN) + 10)}",
     ],
-    ids=["column", "thousands", "headings", "blocks"],
+    ids=["column", "thousands", "headings", "bare numbers", "blocks"],
 )
 def test_frequencies(text):
     pattern = read(text)
@@ -231,6 +298,29 @@ def test_e_and_h_planes():
     body = rows(angles, db(gain(angles, 0)), db(gain(angles, 90)))
     pattern = read(f"Angle,E-plane (dB),H-plane (dB)\n{body}")
     assert_power(pattern)
+
+
+def test_three_principal_planes():
+    angles = np.arange(0, 360, 5.0)
+    body = rows(angles, db(gain(90, angles)), db(gain(angles, 0)), db(gain(angles, 90)))
+    pattern = read(f"Angle,XY plane (dBi),XZ plane (dBi),YZ plane (dBi)\n{body}")
+    measured = ~np.isnan(pattern.power[0])
+    assert measured[pattern.grid.point_ring == 18].sum() == 72
+    assert pattern.power[0, measured] == pytest.approx(gain(*directions(pattern))[measured])
+
+
+@pytest.mark.parametrize("variable", ["d [mm]", "f [mm]", "theta_scan [deg]"])
+def test_a_solvers_design_variables_are_left_out(variable):
+    assert_power(read(f"{variable},{HEADING}\n{rows([30] * 312, THETA, PHI, db(GAIN))}"))
+
+
+def test_a_block_for_each_elevation():
+    blocks = [
+        f"Azimuth Pattern   Elevation angle = {90 - theta} deg.\nDeg    Tot dB\n"
+        + rows(PHI[::13], db(gain(theta, PHI[::13])), separator="    ")
+        for theta in THETA[:13]
+    ]
+    assert_power(read("\n".join(blocks)))
 
 
 AMBIGUOUS = [
@@ -262,8 +352,22 @@ AMBIGUOUS = [
         "--frequency-unit",
         {"frequency_unit": "GHz"},
     ),
-    (matrix(""), "line 1: .*matrix.*--columns", {"columns": "theta,phi,dB"}),
-    (matrix("0"), "line 1: .*matrix.*--columns", {"columns": "theta,phi"}),
+    (
+        matrix("Gain dB", phis=np.arange(0, 360.0, 120)),
+        "line 1: .*matrix.*--columns",
+        {"columns": "theta,phi,dB"},
+    ),
+    (
+        table("phi,theta,dB", db(GAIN)),
+        "line 1: .*exchanged.*--columns",
+        {"columns": "theta,phi,dB"},
+    ),
+    (
+        f"theta,phi,dB\n{rows(90 - THETA, PHI, db(GAIN))}",
+        "line 1: .*elevation.*--columns",
+        {"columns": "theta=elevation"},
+    ),
+    (table("theta_rad,phi_rad,dB", db(GAIN)), "line 4: .*--angle-unit deg", {"angle_unit": "deg"}),
     (workbook(A=gain_csv(PHI, THETA), B=CLEAN), "several worksheets.*--part", {"part": "b"}),
     (
         gain_csv(*mesh(range(-180, 180, 15), range(0, 180, 15)), "El,Az,dB"),
@@ -310,6 +414,8 @@ def with_line(number, line):
         (with_line(50, ",45,1.5"), "line 50 has no number under 'Theta"),
         (with_line(50, "135,45,1,5"), "line 50 has 4 cells"),
         (with_line(50, "135,45,9.9e37"), "line 50: .* too large"),
+        (with_line(50, "135,45,999"), "line 50: .* too large"),
+        (CLEAN[: CLEAN.index("\n90,300") - 7], "cut short: line 267 stops in the middle"),
         (with_line(50, "sweep aborted"), "line 51: 'sweep aborted' is not a row"),
         (with_line(313, "180,34"), "line 313 has only 2 of its 3 cells. The file is cut short"),
         (CLEAN.replace(".", ","), "line 1 has 3 headings.*4"),
@@ -380,7 +486,7 @@ def test_options_for_units_apply_once_to_a_matrix():
 
 
 def test_zeros_below_a_bright_horizon_are_a_ground_plane():
-    pattern = read(table("theta,phi,power", GAIN * (THETA <= 90)))
+    pattern = read(table("theta_deg,phi_deg,power", GAIN * (THETA <= 90)))
     assert (pattern.ground_plane, codes(pattern)) == (True, {"ground-plane"})
-    beam = read(table("theta,phi,power", np.cos(np.radians(THETA)).clip(0) ** 4))
+    beam = read(table("theta_deg,phi_deg,power", np.cos(np.radians(THETA)).clip(0) ** 4))
     assert (beam.ground_plane, codes(beam)) == (False, set())

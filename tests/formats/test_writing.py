@@ -95,6 +95,10 @@ def test_an_interrupted_run_keeps_its_gaps(back, suffix):
     np.testing.assert_array_equal(back(replace(PATTERN, values=values), suffix)[0].values, values)
 
 
+def test_a_grid_that_is_thinned_at_both_ends_is_not_cut_short(back):
+    assert not back(pattern_on(compact(8)), ".csv")[0].warnings
+
+
 def test_the_csv_has_the_documented_columns(tmp_path):
     write_pattern(replace(PATTERN, scale="relative"), tmp_path / "out.csv")
     heading = (tmp_path / "out.csv").read_text(encoding="ascii").split("\n")[0]

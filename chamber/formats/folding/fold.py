@@ -18,7 +18,7 @@ from chamber.sphere.grid import RingGrid
 
 MAX_VALUES = 50_000_000
 _MAX_RINGS = 40_000
-_MAX_ANGLE_DEG = 1080
+MAX_ANGLE_DEG = 1080
 # Within these, powers can be squared and summed without overflow.
 _LEAST_POWER, _MOST_POWER = 1e-100, 1e100
 
@@ -82,7 +82,7 @@ def _in_order_of_frequency(frequencies: Floats, samples: Samples) -> tuple[Float
 
 def _check(samples: Samples) -> None:
     for angle in (samples.theta, samples.phi):
-        for wrong in angle[~(np.abs(angle) <= _MAX_ANGLE_DEG)][:1]:
+        for wrong in angle[~(np.abs(angle) <= MAX_ANGLE_DEG)][:1]:
             raise InputError(f"{wrong:g}° cannot be an angle.")
     power = power_of(samples.values)
     if (power > _MOST_POWER).any():

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from chamber.errors import InputError
 
+COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|!|//|\*)+\s*")
 # None stands for any run of spaces and tabs. The earlier wins a tie.
 _SEPARATORS = ("\t", ";", "|", None, ",")
 _MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}

@@ -1,6 +1,5 @@
 """Gives each column its meaning, from its heading, its cells and --columns."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 
@@ -11,11 +10,9 @@ from chamber.errors import InputError
 from chamber.formats.numbers import quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.stated import HERTZ
-from chamber.formats.table import vocabulary
 from chamber.formats.table.headings import ANGLES, Meaning, is_unit, meaning_of
 from chamber.formats.table.table import Column, Table
-
-_ACROSS_FIRST = re.compile(r"\s*(?:\\|/|\bvs\.?(?=\s)|\bby\b|\|)\s*(?![^(\[]*[)\]])", re.I)
+from chamber.formats.table.titles import level_in_titles
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,18 +33,17 @@ class Named:
 
 def named_columns(table: Table, options: ReadOptions) -> list[Named]:
     columns = table.columns
-    across = [table.dialect.number(column.heading) for column in columns[1:]]
-    if across and all(each and math.isfinite(each[0]) for each in across):
-        return _matrix(table, [each for each in across if each], options)
     given = _given_headings(table, options.columns)
     if table.mismatch and not given:
         raise InputError(
             f"{table.mismatch} If the rows are right, name the columns with --columns."
         )
     if not given and not any(column.heading for column in columns):
+        example = "angle,gain dBi" if len(columns) == 2 else "theta,phi,gain dBi"
+        matrix = " A matrix needs its angles in its first row and column." * (len(columns) > 12)
         raise InputError(
             f"the table at line {table.lines[0]} has no headings. Name its {len(columns)} columns "
-            'in order, as in --columns "theta,phi,gain dBi".'
+            f'in order, as in --columns "{example}".{matrix}'
         )
     named = []
     for i, column in enumerate(columns):
@@ -58,18 +54,23 @@ def named_columns(table: Table, options: ReadOptions) -> list[Named]:
                 f"--columns: {heading!r} is no angle, frequency or level. Skip with '-'."
             )
         if not meaning.unit and meaning.role != "other":
-            if unit := _unit_in_cells(column, columns[i + 1 : i + 2]):
+            if unit := unit_in_cells(column, columns[i + 1 : i + 2]):
                 meaning = meaning_of(f"{heading} ({unit})")
             elif i in given and meaning_of(column.heading).role in (meaning.role, "angle"):
                 meaning = replace(meaning, unit=meaning_of(column.heading).unit)
         named.append(Named(column, meaning, i in given))
-    return _with_a_level(named, table)
+    return _under_the_title(
+        _with_a_level(_at_bare_frequencies(named, table, options), table), table
+    )
 
 
 def only(named: list[Named], role: str) -> Named | None:
     """The column with this role, if there is one."""
     found = [each for each in named if each.meaning.role == role]
     found = [each for each in found if each.chosen] or found
+    if len(found) > 1 and role in ANGLES:
+        # A solver lists its design variables too, such as the angle to which an array is steered.
+        found = [each for each in found if np.ptp(each.column.numbers) != 0] or found
     if len(found) > 1 and not all(
         np.array_equal(e.column.numbers, found[0].column.numbers) for e in found
     ):
@@ -83,20 +84,25 @@ def only(named: list[Named], role: str) -> Named | None:
 def complete(named: Named, table: Table) -> Floats:
     """The numbers of a column in which no cell may be empty."""
     numbers = named.column.checked()
+    written = ~np.isnan(numbers)
+    if named.meaning.role in (*ANGLES, "frequency") and written[0] and written.mean() <= 0.5:
+        # A merged cell, or a value that is written only where it changes.
+        numbers = numbers[written][np.cumsum(written) - 1]
     for row in np.flatnonzero(~np.isfinite(numbers))[:1]:
-        raise InputError(f"line {table.lines[row]} has no number under {named.heading}.")
+        last = " The file may be cut short." if row == len(numbers) - 1 else ""
+        raise InputError(f"line {table.lines[row]} has no number under {named.heading}.{last}")
     return numbers
 
 
 def frequencies_in(named: Named, table: Table, options: ReadOptions) -> Floats:
     unit = "hz" if "hz" in named.column.units else named.unit(options.frequency_unit)
-    hertz = _in_hertz(complete(named, table), unit, table.heading_line)
+    hertz = in_hertz(complete(named, table), unit, table.heading_line)
     for row in np.flatnonzero(~((hertz > 0) & (hertz < 1e16)))[:1]:
         raise InputError(f"line {table.lines[row]}: {hertz[row]:g} Hz cannot be a frequency.")
     return hertz
 
 
-def _in_hertz(numbers: Floats, unit: str, line: int) -> Floats:
+def in_hertz(numbers: Floats, unit: str, line: int) -> Floats:
     if not unit and numbers.min() >= 1e7:
         unit = "hz"
     elif not unit and numbers.min() >= 300 and numbers.max() <= 1e5:
@@ -142,7 +148,7 @@ def listing(table: Table) -> str:
     )
 
 
-def _unit_in_cells(column: Column, following: list[Column]) -> str:
+def unit_in_cells(column: Column, following: list[Column]) -> str:
     """A unit written after each number, or in a column of its own."""
     units = column.units - {""}
     for beside in following:
@@ -151,6 +157,45 @@ def _unit_in_cells(column: Column, following: list[Column]) -> str:
     if len(units) > 1:
         column.fault = f"column {quoted(column.heading)} mixes units: {', '.join(sorted(units))}."
     return min(units, default="")
+
+
+def _at_bare_frequencies(named: list[Named], table: Table, options: ReadOptions) -> list[Named]:
+    """Beside two angles, columns that are headed by numbers are the levels at those frequencies."""
+    bare = {
+        each: found[0]
+        for each in named
+        if (found := table.dialect.number(each.column.heading)) and found[0] > 0
+        if not (each.chosen or found[1])
+    }
+    roles = [each.meaning.role for each in named if each not in bare]
+    if (
+        len(bare) < 2
+        or sum(role in ANGLES for role in roles) < 2
+        or {"level", "frequency"} & {*roles}
+    ):
+        return named
+    hertz = in_hertz(np.array([*bare.values()]), options.frequency_unit or "", table.heading_line)
+    return [each for each in named if each not in bare] + [
+        replace(each, meaning=Meaning("level", at={"frequency": frequency}))
+        for each, frequency in zip(bare, hertz.tolist(), strict=True)
+    ]
+
+
+def _under_the_title(named: list[Named], table: Table) -> list[Named]:
+    """A title such as "Gain (dBi)" gives its unit to levels, if none has one of its own."""
+    title = level_in_titles(table)
+    sizes = [each for each in named if (each.meaning.role, each.meaning.part) == ("level", "size")]
+    vague = ("", "level", title.quantity)
+    if not title.unit or any(
+        each.meaning.unit or each.meaning.quantity not in vague for each in sizes
+    ):
+        return named
+    return [
+        replace(each, meaning=replace(each.meaning, unit=title.unit, quantity=title.quantity))
+        if each in sizes
+        else each
+        for each in named
+    ]
 
 
 def _with_a_level(named: list[Named], table: Table) -> list[Named]:
@@ -183,57 +228,3 @@ def _holds_no_numbers(column: Column) -> bool:
     if column.words is not None:
         return not any(re.match(r"\W*\d", word) for word in column.words)
     return not column.fault and bool(np.isnan(column.numbers).all())
-
-
-def _matrix(table: Table, across: list[tuple[float, str]], options: ReadOptions) -> list[Named]:
-    """The first column runs down one variable, and the headings run across another."""
-    first, *rest = table.columns
-    numbers, suffix = np.array([number for number, _ in across]), across[0][1]
-    parts = options.columns.split(",") if options.columns else _ACROSS_FIRST.split(first.heading)
-    meanings = [meaning_of(part) for part in parts]
-    axes = [each for each in meanings if each.role in (*ANGLES, "frequency")]
-    level = next((each for each in meanings if each.role == "level"), None) or _level_in_titles(
-        table
-    )
-    if suffix in HERTZ or (options.frequency_unit and "frequency" not in [a.role for a in axes]):
-        axes = [axes[0] if axes else Meaning("angle"), Meaning("frequency", suffix)]
-    partners = {"theta": "phi", "phi": "theta", "elevation": "azimuth", "azimuth": "elevation"}
-    if (
-        len(axes) == 1
-        and axes[0].role in partners
-        and np.ptp(numbers) >= 45
-        and numbers.max() <= 360
-    ):
-        axes.append(Meaning(partners[axes[0].role]))
-    if len(axes) != 2:
-        raise InputError(
-            f"line {table.heading_line}: the table is a matrix that does not say what its rows and "
-            'columns are. Give them in that order, as in --columns "theta,phi", or give '
-            "--frequency-unit if the columns are frequencies."
-        )
-    down, along = axes
-    if along.role == "frequency":
-        numbers = _in_hertz(numbers, along.unit or options.frequency_unit or "", table.heading_line)
-    else:
-        unit = options.angle_unit or vocabulary.ANGLE_UNITS.get(suffix) or along.unit or down.unit
-        if not unit and max(np.abs(numbers).max(), np.nanmax(np.abs(first.numbers))) < 6.3:
-            raise InputError(f"line {table.heading_line}: give --angle-unit deg or rad.")
-        numbers = np.degrees(numbers) if unit == "rad" else numbers
-        down = replace(down, unit=down.unit or unit or "deg") if down.role in ANGLES else down
-    if not level.unit and (unit := _unit_in_cells(rest[0], [])):
-        level = replace(level, unit=meaning_of(unit).unit)
-    return [
-        Named(first, down, bool(options.columns)),
-        *(
-            Named(column, replace(level, at={along.role: float(number)}))
-            for column, number in zip(rest, numbers, strict=True)
-        ),
-    ]
-
-
-def _level_in_titles(table: Table) -> Meaning:
-    meanings = [meaning_of(line) for line in table.notes[0].split("\n")[-20:]]
-    stated = {(each.quantity, each.unit) for each in meanings if each.role == "level" and each.unit}
-    if len(stated) == 1 and (only_one := stated.pop())[1] not in ("deg", "rad"):
-        return Meaning("level", only_one[1], only_one[0])
-    return Meaning("level")

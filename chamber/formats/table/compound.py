@@ -21,9 +21,15 @@ def taken_apart(column: Column) -> list[Column]:
         return [column]
     parts = _rectangular(words, column.heading) or _polar(words, column.heading)
     if parts is None and meaning_of(column.heading).role == "unknown" and "=" in words[0]:
-        frequencies = [stated_in(word).get("frequency") for word in words]
-        if all(frequencies):
-            return [column, _spread(column, "frequency Hz", [f or 0.0 for f in frequencies])]
+        stated = [stated_in(word) for word in words]
+        roles = [role for role in stated[0] if all(role in each for each in stated)]
+        parts = {
+            f"{role} {'Hz' if role == 'frequency' else 'deg'}": [each[role] for each in stated]
+            for role in roles
+        }
+        # HFSS lists its other variables too, which may tell several patterns apart.
+        if any(word.count("=") > len(roles) for word in words):
+            return [column, *(_spread(column, *part) for part in parts.items())]
     return [_spread(column, *part) for part in parts.items()] if parts else [column]
 
 

@@ -1,12 +1,16 @@
 """Theta and phi from whichever angles a table gives."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from chamber.analysis.notice import Notice
-from chamber.arrays import Floats
+from chamber.analysis.pattern import power_of
+from chamber.arrays import Bools, Floats
 from chamber.errors import InputError
+from chamber.formats.folding.fold import MAX_ANGLE_DEG
+from chamber.formats.folding.samples import Samples
 from chamber.formats.options import ReadOptions
 from chamber.formats.table.columns import Named, complete, listing, only
 from chamber.formats.table.headings import ANGLES
@@ -67,9 +71,22 @@ def angle_columns(
         )
         usual, notices = "rad", [Notice(code="unit-assumed", message=message)]
     for role, column in columns.items():
-        if (column.unit(options.angle_unit) or usual) == "rad":
-            numbers[role] = np.degrees(numbers[role])
+        in_radians = (column.unit(options.angle_unit) or usual) == "rad"
+        numbers[role] = _in_degrees(numbers[role], column, table, in_radians=in_radians)
     return numbers, notices
+
+
+def _in_degrees(angles: Floats, column: Named, table: Table, *, in_radians: bool) -> Floats:
+    degrees = np.degrees(angles) if in_radians else angles
+    for row in np.flatnonzero(np.abs(degrees) > MAX_ANGLE_DEG)[:1]:
+        # A turntable with slip rings counts on from one turn to the next.
+        if np.abs(np.diff(degrees)).max(initial=0) < 90:
+            return np.asarray(degrees % 360)
+        raise InputError(
+            f"line {table.lines[row]}: {angles[row]:g} under {column.heading} cannot be an angle"
+            + (" in radians. Give --angle-unit deg." if in_radians else ".")
+        )
+    return degrees
 
 
 def _spans_a_multiple_of_pi(angles: Floats) -> bool:
@@ -106,6 +123,31 @@ def directions_of(angles: dict[str, Floats], named: list[Named], table: Table) -
         f"line {table.heading_line}: elevation goes beyond 90°, so it may be counted from the "
         f'horizon or from the pole. Give --columns "{heading}=elevation" or "{heading}=theta".'
     )
+
+
+def refuse_misnamed(samples: Samples, table: Table) -> None:
+    """All readings at a pole have one total power, which shows where the poles really are."""
+    theta, phi, layer = samples.theta, samples.phi, samples.layer == samples.layer[0]
+    power = power_of(samples.values).sum(axis=1)
+
+    def spread(where: Bools) -> float:
+        levels = power[where & layer & ~np.isnan(power)]
+        return float(np.ptp(levels)) if len(levels) > 5 else math.nan
+
+    at_the_pole = spread(theta == 0)
+    if not at_the_pole > 0.1 * np.nanmax(power[layer], initial=0):
+        return
+    suspects = {
+        "theta and phi seem to be exchanged": (phi == 0, phi == 180),
+        "theta seems to be elevation": (theta == 90, theta == -90),
+    }
+    for suspicion, poles in suspects.items():
+        if all(spread(pole) < 0.2 * at_the_pole for pole in poles):
+            raise InputError(
+                f"line {table.heading_line}: the level at theta = 0° changes with phi, so "
+                f'{suspicion}. Say what each is, in order, as in --columns "phi,theta,gain dBi" or '
+                '"elevation,azimuth,gain dBi".'
+            )
 
 
 def _single_cut(role: str, angles: Floats) -> Directions:

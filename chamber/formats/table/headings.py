@@ -26,8 +26,24 @@ _SYMBOLS = str.maketrans(
 )
 _VOLTS = re.compile(r"[(\[] *v *(?:/ *m *)?[)\]]|\bv/m\b")
 _HFSS_FIELD = re.compile(r"\bre(?=total|theta|phi|[lr]hcp|l3[xy]|[xyz]\b)")
-_PLANES = {"e": 0.0, "xz": 0.0, "h": 90.0, "yz": 90.0}
-_PLANE = re.compile(r"\b(e|h|xz|yz)[-_ ]?plane")
+# Phrases whose words would each mislead, in the order in which they are replaced.
+_PHRASES = {
+    r"\bdb[ (]*(?:re|rel\.?|relative to|over) +isotrop\w*": "dbi",
+    r"\b[12]0 *\*? *log(?:10)?": " db ",
+    r"\barray[ _]*factor": "pattern",
+    r"\bpath[ _]*loss": "attenuation",
+    r"(?<![a-z])et(?=[_ ]+(?:re|im|r|i|pha))": "e theta",
+    r"(?<![a-z])ep(?=[_ ]+(?:re|im|r|i|pha))": "e phi",
+    r"^(e\w*(?: \w+)?)_r$": r"\1 re",
+    r"^(e\w*(?: \w+)?)_i$": r"\1 im",
+}
+_SQUARED = re.compile(r"[|)] *(?:\^ *2|\*\* *2|²)|squared|^e *(?:\^ *2|²)")
+_PLANES = {
+    **dict.fromkeys(("e", "xz", "zx"), ("phi", 0.0)),
+    **dict.fromkeys(("h", "yz", "zy"), ("phi", 90.0)),
+    "xy": ("theta", 90.0),
+}
+_PLANE = re.compile(rf"\b({'|'.join(_PLANES)})[-_ ]?plane")
 
 
 @dataclass(frozen=True)
@@ -57,7 +73,9 @@ def meaning_of(heading: str) -> Meaning:
     at = stated_in(heading)
     text = _plain(without_statements(heading))
     if plane := _PLANE.search(text):
-        at, text = {"phi": _PLANES[plane[1]], **at}, _PLANE.sub(" ", text)
+        at, text = dict([_PLANES[plane[1]]], **at), _PLANE.sub(" ", text)
+    for phrase, words_meant in _PHRASES.items():
+        text = re.sub(phrase, words_meant, text)
     # HFSS calls the far field rE. Elsewhere "re" is the real part.
     if "rE" in heading or re.search(r"\(re|retotal", text):
         text = _HFSS_FIELD.sub("e ", text)
@@ -93,6 +111,8 @@ def _level(words: list[str], text: str) -> Meaning:
     part = _first(words, v.PARTS) or ("phase" if angle_unit or "angle" in words else "size")
     if "dbi" in words or "dbd" in words:
         unit = "dbi" if "dbi" in words else "dbd"
+    if _SQUARED.search(text) and not unit.startswith("db"):
+        quantity, unit = "power", "linear"
     of_power = quantity in ("realized-gain", "gain", "directivity", "power")
     if of_power and "db20" in words:
         unit = "db20"

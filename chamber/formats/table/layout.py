@@ -8,18 +8,14 @@ from itertools import islice
 import numpy as np
 
 from chamber.errors import InputError
-from chamber.formats.table.cells import Dialect, dialect_of, tidy
-from chamber.formats.table.headings import is_unit, meaning_of
+from chamber.formats.table.cells import COMMENT, Dialect, dialect_of, tidy
+from chamber.formats.table.heading_rows import headings_in
+from chamber.formats.table.headings import meaning_of
 
-COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|!|//|\*)+\s*")
 _RULE = re.compile(r"[-=_+*#|:\s,;\"]*")
 _SAMPLE_LINES = 300
 _MAX_TITLE_LINES = 2000
 _MAX_COLUMNS = 20_000
-# "1st column = frequency [MHz]" or "Column 2: gain"
-_COLUMN_LEGEND = re.compile(
-    r"(?:(\d{1,3})(?:st|nd|rd|th|\.) col\w*|col\w* (\d{1,3})) *[=:] *(.+)", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -71,7 +67,7 @@ def layout_of(lines: list[str]) -> Layout:
         first += 1
     elif len(above) > 1 and _is_a_damaged_row(dialect, [lines[i] for i in above[-2:]], numeric):
         first = above.pop()
-    headings, used = _headings(dialect, {i: lines[i] for i in above}, numeric)
+    headings, used = headings_in(dialect, {i: lines[i] for i in above}, numeric)
     titles = [lines[i] for i in above if i not in used]
     texts = {lines[i].strip() for i in used}
     return Layout(dialect, first, numeric, headings, min(used, default=first) + 1, titles, texts)
@@ -140,57 +136,3 @@ def _is_a_damaged_row(dialect: Dialect, two_lines: list[str], numeric: list[bool
     heading, row = two_lines
     numbers = any(map(dialect.is_number, dialect.split([row])[0])) and not COMMENT.match(row)
     return numbers and _names_columns(dialect, heading, numeric)
-
-
-def _headings(
-    dialect: Dialect, above: dict[int, str], numeric: list[bool]
-) -> tuple[list[str], list[int]]:
-    """The headings, and the lines that they came from."""
-    width = len(numeric)
-    legend = {
-        int(found[1] or found[2]): (i, found[3].strip(' \t,;"'))
-        for i, line in above.items()
-        if (found := _COLUMN_LEGEND.search(line[:200]))
-    }
-    if len(legend) > 1:
-        headings = [legend.get(column + 1, (0, ""))[1] for column in range(width)]
-        return headings, [i for i, _ in legend.values()]
-    units = [""] * width
-    used: list[int] = []
-    for i in list(above)[::-1][:10]:
-        cells = _heading_cells(dialect, above[i], width)
-        filled = [cell for cell in cells if cell]
-        if filled and all(map(is_unit, filled)) and not used:
-            units, used = (cells + units)[:width], [i]
-        elif len(filled) > 1 and (len(cells) >= width - 1 or not COMMENT.match(above[i])):
-            if (
-                len(cells) < width
-                and any(numeric[len(cells) :])
-                and all(map(dialect.is_number, filled))
-            ):
-                cells = ["", *cells]  # A matrix with no corner.
-            both = zip(cells, units + [""] * len(cells), strict=False)
-            return [f"{cell} {unit}".strip() for cell, unit in both], [*used, i]
-    return (units, used) if used else ([], [])
-
-
-def _heading_cells(dialect: Dialect, line: str, width: int) -> list[str]:
-    if marked := COMMENT.match(line):
-        # A column of row numbers is often headed "#".
-        is_heading = dialect.separator and line[marked.end() :].startswith(dialect.separator)
-        line = line if is_heading or marked[0].endswith("\t") else line[marked.end() :]
-    if dialect.separator:
-        cells = dialect.split([line])[0]
-        if len(cells) > 1:
-            return [tidy(cell) if "=" not in cell else cell.strip() for cell in cells]
-    # Words with spaces between them: try each way of telling one heading from the next.
-    line = line.strip()
-    ways = [
-        re.findall(r'"([^"]*)"', line),
-        re.split(r"\t+", line),
-        re.split(r"\s{2,}|\t", line),
-        re.findall(r"[^\s(\[]+(?:\s*(?:\([^()]*\)|\[[^\[\]]*\]|/\s*\S+))*|[(\[][^)\]]*[)\]]", line),
-        re.split(r"[,;]", line),
-        line.split(),
-    ]
-    return [tidy(cell) for cell in min(ways, key=lambda cells: abs(len(cells) - width))]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from chamber.analysis.notice import Notice
-from chamber.analysis.pattern import Scale, power_of
+from chamber.analysis.pattern import Scale
 from chamber.arrays import Floats, Values
 from chamber.errors import InputError
 from chamber.formats import fields
@@ -17,6 +17,7 @@ from chamber.formats.table.table import Table
 _PREFERRED = ("realized-gain", "gain", "eirp", "directivity")
 _OF_POWER = (*_PREFERRED, "power")
 _DB_OFFSETS = {"db": 0.0, "dbi": 0.0, "dbd": fields.DIPOLE_DBI, "dbm": -30.0, "dbw": 0.0}
+_MOST_DB = 400
 _WATTS = {"power": 1.0, "w": 1.0, "mw": 1e-3, "uw": 1e-6}
 _VOLTS = {"field": 1.0, "v": 1.0, "mv": 1e-3, "uv": 1e-6}
 
@@ -36,6 +37,8 @@ def levels_by_component(
     """By component. A level that names none is under ""."""
     if any(each.chosen and each.meaning.part != "phase" for each in columns):
         columns = [each for each in columns if each.chosen or each.meaning.part == "phase"]
+    # Beside a level, an attenuation is a setting.
+    columns = [each for each in columns if each.meaning.quantity != "loss"] or columns
     components: dict[str, list[Named]] = {}
     previous = ""
     for each in columns:
@@ -54,11 +57,13 @@ def _level(columns: list[Named], table: Table, options: ReadOptions) -> Level | 
     )
     stated = _power(size, table, options) if size and (not real or size.meaning.unit) else None
     if real and imaginary:
-        values = _finite(real, table) + 1j * _finite(imaginary, table)
+        # HFSS chooses each column's unit by itself.
+        units = [each.meaning.unit or real.meaning.unit for each in (real, imaginary)]
+        (first, scale), (second, _) = (_volts(real, unit) for unit in units)
+        values = first * _finite(real, table) + 1j * second * _finite(imaginary, table)
         if stated and stated.scale != "relative":
             return replace(stated, values=fields.scaled_to(values[:, None], stated.values)[:, 0])
-        factor, scale = _volts(real, real.meaning.unit)
-        return Level(values * factor, scale)
+        return Level(values, scale)
     if half := real or imaginary:
         raise InputError(
             f"line {table.heading_line}: {half.heading} is half of a complex field, and no heading "
@@ -91,7 +96,7 @@ def _best(columns: list[Named], table: Table) -> Named | None:
 
 def _finite(named: Named, table: Table, *, in_db: bool = False) -> Floats:
     numbers = named.column.checked()
-    for row in np.flatnonzero((numbers > 1000) if in_db else np.isinf(numbers))[:1]:
+    for row in np.flatnonzero((numbers > _MOST_DB) if in_db else np.isinf(numbers))[:1]:
         raise InputError(
             f"line {table.lines[row]}: {numbers[row]:g} under {named.heading} is too large "
             "to be real."
@@ -116,6 +121,11 @@ def _power(named: Named, table: Table, options: ReadOptions) -> Level:
         power = numbers * _WATTS[unit]
     else:
         power = fields.from_db(numbers / 2 if unit == "db20" else numbers + _DB_OFFSETS[unit])
+    if meaning.quantity == "loss" and _is_a_loss(numbers, unit):
+        message = f"{named.heading} is taken as a loss: the beam is where it is least."
+        return Level(
+            1 / power, "relative", [*notices, Notice(code="unit-assumed", message=message)]
+        )
     if meaning.normalised:
         return Level(power, "relative", notices)
     if meaning.quantity == "eirp":
@@ -125,6 +135,11 @@ def _power(named: Named, table: Table, options: ReadOptions) -> Level:
     elif unit in ("dbi", "dbd"):
         scale = "gain"
     return Level(power, scale, notices)
+
+
+def _is_a_loss(numbers: Floats, unit: str) -> bool:
+    """Sensitivity always is. An attenuation that is written with minus signs is already a level."""
+    return unit != "db" or bool(np.nanmedian(numbers) > 0)
 
 
 def _volts(named: Named, unit: str) -> tuple[float, Scale]:
@@ -147,17 +162,17 @@ def _unit(named: Named, table: Table) -> tuple[str, list[Notice]]:
     if not unit and quantity != "field" and (numbers < -1).any() and (numbers < 0).mean() > 0.02:
         message = "The levels have no unit. Many are negative, so they are taken as dB."
         return "db", [Notice(code="unit-assumed", message=message)]
-    if quantity == "power" or (unit and quantity in _OF_POWER):
-        return "power", []
+    of_power = quantity == "power" or (unit and quantity in _OF_POWER)
     of_field = quantity == "field" or (unit and quantity in ("amplitude", "transmission"))
-    if of_field and not (numbers < 0).any():
-        return "field", []
+    if of_power or (of_field and not (numbers < 0).any()):
+        linear = "power" if of_power else "field"
+        # Chamber's own CSV defines its columns.
+        if unit or "theta_deg" in (column.heading.lower() for column in table.columns):
+            return linear, []
+        message = f"The levels have no unit, and are taken as linear {linear}. For dB, give --unit."
+        return linear, [Notice(code="unit-assumed", message=message)]
     choices = "power or field" if unit else "db, dbi, power or field"
     raise InputError(
         f"line {table.heading_line}: nothing says whether the levels under {named.heading} are "
         f"{'' if unit else 'dB, '}linear power or linear field. Give --unit {choices}."
     )
-
-
-def total_of(levels: list[Level]) -> Level:
-    return replace(levels[0], values=np.sum([power_of(each.values) for each in levels], axis=0))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 from chamber.arrays import Floats, Ints
 from chamber.errors import InputError
 from chamber.formats.format import Source
-from chamber.formats.numbers import quoted, refuse_half_a_number
+from chamber.formats.numbers import quoted, refuse_half_a_number, stops_in_a_number
 from chamber.formats.stated import HERTZ
-from chamber.formats.table.cells import tidy
-from chamber.formats.table.layout import COMMENT, Layout, is_blank, layout_of, upright
+from chamber.formats.table.cells import COMMENT, tidy
+from chamber.formats.table.layout import Layout, is_blank, layout_of, upright
 from chamber.formats.table.table import Column, Table
 from chamber.formats.table.workbook import is_workbook, worksheet_lines
 
@@ -42,7 +43,7 @@ def table_in(lines: list[str]) -> Table:
     for start in range(0, len(body), _LINES_AT_ONCE):
         chunk = body[start : start + _LINES_AT_ONCE]
         reader.add([lines[i] for i in chunk], chunk + 1)
-    return reader.table()
+    return replace(reader.table(), broken_off=stops_in_a_number(lines))
 
 
 def _join_broken_cells(lines: list[str]) -> None:

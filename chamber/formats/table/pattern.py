@@ -19,10 +19,14 @@ from chamber.formats.notices import warned
 from chamber.formats.numbers import quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.row_order import ragged_end
-from chamber.formats.table.columns import Named, complete, frequencies_in, named_columns, only
-from chamber.formats.table.compound import taken_apart
-from chamber.formats.table.directions import angle_columns, directions_of
-from chamber.formats.table.layout import COMMENT
+from chamber.formats.table.cells import COMMENT
+from chamber.formats.table.columns import Named, complete, frequencies_in, only
+from chamber.formats.table.directions import (
+    Directions,
+    angle_columns,
+    directions_of,
+    refuse_misnamed,
+)
 from chamber.formats.table.levels import levels_by_component
 from chamber.formats.table.loading import load_table
 from chamber.formats.table.long_form import long_form
@@ -36,8 +40,7 @@ def read(source: Source, options: ReadOptions) -> Pattern:
 
 def pattern_in(table: Table, options: ReadOptions, signs: Signs) -> Pattern:
     notices = _footer(table)
-    table = replace(table, columns=[part for each in table.columns for part in taken_apart(each)])
-    table, named = long_form(table, named_columns(table, options))
+    table, named, about_form = long_form(table, options)
     angles, about_units = angle_columns(named, table, options)
     directions = directions_of(angles, named, table)
     levels = levels_by_component([n for n in named if n.meaning.role == "level"], table, options)
@@ -47,10 +50,16 @@ def pattern_in(table: Table, options: ReadOptions, signs: Signs) -> Pattern:
     frequencies, layer = _frequencies(named, table, options)
     samples = Samples(directions.theta, directions.phi, level.values, layer)
     _refuse_a_hidden_variable(samples, named, table)
+    if (
+        directions.system == ("theta", "phi")
+        and not options.columns
+        and level.components in ("total", "theta-phi")
+    ):
+        refuse_misnamed(samples, table)
     if level.components in ("theta-phi", "theta", "phi") and directions.system[0] != "elevation":
         samples = with_standard_signs(samples, signs)
-    notices += [*about_units, *directions.notices, *level.notices]
-    notices += ragged_end(directions.theta, directions.phi, int(table.lines[-1]))
+    notices += [*about_form, *about_units, *directions.notices, *level.notices]
+    notices += _cut_short(directions, table)
     pattern = fold(samples, frequencies, level.components, level.scale, dict.fromkeys(notices))
     if level.summed:
         pattern = replace(pattern, values=pattern.power[..., None], components="total")
@@ -64,6 +73,20 @@ def _footer(table: Table) -> list[Notice]:
             message = f"The text after line {table.lines[-1]} was left out: {quoted(line)}."
             return [Notice(code="text-ignored", message=message)]
     return []
+
+
+def _cut_short(directions: Directions, table: Table) -> list[Notice]:
+    last = int(table.lines[-1])
+    ragged = ragged_end(directions.theta, directions.phi, last)
+    if not table.broken_off:
+        return ragged
+    if ragged:
+        raise InputError(
+            f"the file is cut short: line {last} stops in the middle of a number. Export it again, "
+            "or delete that line to read the rest."
+        )
+    message = f"Line {last} has no end, and its last number is short. It was read as it stands."
+    return [Notice(code="cut-short", message=message)]
 
 
 def _frequencies(named: list[Named], table: Table, options: ReadOptions) -> tuple[Floats, Ints]:

@@ -14,7 +14,7 @@ from chamber.formats.table import vocabulary
 from chamber.formats.table.columns import Named
 from chamber.formats.table.directions import Directions
 from chamber.formats.table.headings import meaning_of
-from chamber.formats.table.levels import Level, total_of
+from chamber.formats.table.levels import Level
 from chamber.formats.table.table import Table
 
 _ORTHOGONAL = (
@@ -101,7 +101,7 @@ def combined(levels: dict[str, Level], directions: Directions, table: Table) -> 
     values = np.column_stack([p.values if fielded else power_of(p.values) for p in parts])
     scale = parts[0].scale if len({part.scale for part in parts}) == 1 else "relative"
     notices = [notice for part in parts for notice in part.notices]
-    if total and not np.isnan(total_of(parts).values + total.values).all():
+    if total and not np.isnan(values.sum(axis=1) + total.values).all():
         power = power_of(total.values)
         values, scale = _matched(values, power, scale, total.scale)
         if np.nanmax(

@@ -41,3 +41,5 @@ class Table:
     dialect: Dialect = field(default_factory=Dialect)
     mismatch: str | None = None
     """Why the headings cannot be trusted to stand over their columns."""
+    broken_off: bool = False
+    """The last line has no end, and its last number is shorter than those above it."""

@@ -28,6 +28,7 @@ QUANTITIES = _spelled(
     power="power pwr p intensity u leistung",
     field="e field efield",
     transmission="s21 s12",
+    loss="attenuation atten eis sensitivity",
     level="level value reading signal rssi rx received messwert pegel response pattern data",
     amplitude="amplitude amp ampl magnitude mag abs logmag",
 )
@@ -36,7 +37,7 @@ COMPONENTS = _spelled(
     phi="phi ph",
     total="total tot",
     single="single",
-    horizontal="horizontal horiz hor h",
+    horizontal="horizontal horiz hori hor h",
     vertical="vertical vert verti ver v",
     co="co copol copolar",
     cross="cross cx xpol xp crosspol crosspolar",
@@ -70,7 +71,7 @@ NORMALISED = _spelled(normalised="normalized normalised normalize norm relative 
 BESIDE_THE_POINT = _spelled(
     other="axial ax ar s11 s22 return loss vswr swr efficiency eff tilt time timestamp date "
     "index temperature temp uncertainty error std sigma noise xpd factor af distance beamwidth "
-    "reflection cable commanded target"
+    "reflection cable commanded target mm cm um nm mil meter"
 )
 FILLERS = _spelled(
     angle="angle winkel angulo", plane="plane", unit="unit units einheit", axis="axis"

@@ -46,11 +46,14 @@ def _check_archive(data: bytes) -> None:
 
 
 def _the_one_with_numbers(sheets: dict[str, Any]) -> str:
-    def has_numbers(sheet: Any) -> bool:
+    def rows_of_numbers(sheet: Any) -> int:
         rows = sheet.iter_rows(max_row=200, max_col=50, values_only=True)
-        return sum(sum(isinstance(cell, int | float) for cell in row) > 1 for row in rows) > 1
+        return sum(sum(isinstance(cell, int | float) for cell in row) > 1 for row in rows)
 
-    names = [name for name, sheet in sheets.items() if has_numbers(sheet)]
+    sizes = {name: rows_of_numbers(sheet) for name, sheet in sheets.items()}
+    # A few numbers beside a long table are its summary or its settings.
+    fewest = 2 if max(sizes.values(), default=0) < 12 else 6
+    names = [name for name, size in sizes.items() if size >= fewest]
     if len(names) > 1:
         raise InputError(f"several worksheets hold numbers. --part takes {listed(list(sheets))}.")
     # Numbers that were pasted in may be stored as text.
