@@ -91,7 +91,7 @@ def about_data(errors: Errors, result: FrequencyResult) -> Iterator[Caution]:
     compact = is_compact(spectrum.coverage.whole)
     if errors.shortfall:
         message = _undersampled_message(errors.shortfall, frequency_hz)
-        if spectrum.coverage.share < 0.9 and not spectrum.coverage.missing:
+        if spectrum.coverage.share < 0.9 * (1 - spectrum.coverage.missing):
             message = "The samples taken so far are too far apart for this antenna."
         size = errors.shortfall.modes / (frequency_hz or 1)
         yield Caution("undersampled", size, frequency_hz, message)

@@ -12,12 +12,10 @@ from chamber.analysis.noise import noise_by_degree
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
 from chamber.analysis.total_power import mean_power
-from chamber.sphere.grid import RingGrid
 from chamber.sphere.series import Series
 
 # With more noise than this in the total, the error in the noise would swamp what is left.
 _MOST_TAKEN_OUT = 0.8
-# Terms just below the noise still add up in a beam.
 _SPARE_DEGREES = 1
 # The noise that is kept is uneven over the sphere: this is its greatest power over its mean.
 _WORST_PLACE = 1.5
@@ -43,7 +41,7 @@ def filtered(spectrum: Spectrum) -> Filtered | None:
     if not (_can_denoise(spectrum) and spectrum.coverage.complete):
         return None
     tails = [tail for tail in (spectrum.field, spectrum.power) if tail and spectrum.is_noise(tail)]
-    choices = [_cut_short(tail, spectrum.coverage.whole) for tail in tails]
+    choices = [_cut_short(spectrum, tail) for tail in tails]
     return min(choices, key=lambda choice: choice.noise_kept, default=None)
 
 
@@ -52,10 +50,12 @@ def _can_denoise(spectrum: Spectrum) -> bool:
     return scanned and spectrum.noise > 0 and spectrum.noise_is_certain
 
 
-def _cut_short(tail: Tail, grid: RingGrid) -> Filtered:
+def _cut_short(spectrum: Spectrum, tail: Tail) -> Filtered:
     """A term is worth keeping if it holds twice the noise's energy (Mallows's rule)."""
-    series, degrees = tail.series, tail.series.degrees
+    grid, series, degrees = spectrum.coverage.whole, tail.series, tail.series.degrees
     worth = np.bincount(degrees.ravel(), series.energy.ravel())
     worth -= 2 * tail.level * noise_by_degree(grid, series.is_field)
-    kept = degrees <= np.cumsum(worth).argmax() + _SPARE_DEGREES
+    # Terms below the noise still add up in a beam, so all that the radius allows are kept.
+    allowed = (spectrum.stated_size or 0) * (1 if series.is_field else 2)
+    kept = degrees <= max(float(np.cumsum(worth).argmax()), allowed) + _SPARE_DEGREES
     return Filtered(series.scaled(kept), min(1.0, _WORST_PLACE * kept.sum() / grid.size))

@@ -16,8 +16,11 @@ from chamber.sphere.maximum import total_power
 
 # Shares of the samples, darkest first, each with an allowance for its quantile's own scatter.
 _DARK_SHARES = np.array([0.02, 0.2])
-_ALLOWANCES = np.array([1.5, 1.1])
-_POINTS_IN_A_YARDSTICK = 8000
+_ALLOWANCES = np.array([1.5, 1.0])
+_POINTS_IN_A_YARDSTICK = 5000
+# Where noise makes up more than this of the power, scatter hardly changes with its share.
+_MOSTLY_NOISE = 0.55
+_WIDE_RING = 0.8
 
 
 def noise_in_field(grid: RingGrid, tail: Tail) -> float:
@@ -25,11 +28,26 @@ def noise_in_field(grid: RingGrid, tail: Tail) -> float:
 
 
 def noise_in_power(grid: RingGrid, tail: Tail, power: Floats, components: int) -> float:
-    """The n whose scatter, which is greater where the power is, would be as rough as the tail."""
+    """The n whose scatter, which is greater where the power is, would be as rough as the tail.
+
+    Where most of the sphere holds little else this is an upper bound, which `most_noise` tightens.
+    """
     white = _roughness_of_white_noise(grid, is_field=False)
     variance = tail.roughness / white
     typical = _roughness(grid, np.sqrt(np.abs(power)), is_field=False) / white
-    return (typical - math.sqrt(max(typical**2 - components * variance, 0))) / components
+    noise = typical - math.sqrt(max(typical**2 - components * variance, 0))
+    return (typical if noise > _MOSTLY_NOISE * typical else noise) / components
+
+
+def noise_along_rings(grid: RingGrid, power: Floats) -> float:
+    """A bound from the highest orders of the widest rings, which a hole elsewhere leaves alone."""
+    found = []
+    for k in np.flatnonzero(grid.counts >= _WIDE_RING * grid.counts.max()):
+        ring = power[grid.ring(k)]
+        if ring.mean() > 0:
+            variance = np.mean(np.abs(np.fft.rfft(ring, norm="ortho")[-2:]) ** 2)
+            found.append(variance / (2 * ring.mean()))
+    return 2 * float(np.median(found)) if found else math.inf
 
 
 def most_noise(power: Floats, components: int) -> float:

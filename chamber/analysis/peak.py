@@ -22,6 +22,8 @@ _MOST_ERROR = 0.02
 _NO_RISE = 1e-10
 # The error over the size of a tail that does not fall at all.
 _MOST_FACTOR = 3.0
+# A filter that leaves the peak further below the largest sample has taken more than noise.
+_MOST_DEVIATIONS = 5
 # Where an error is looked for round a direction, in spacings of the grid: two rings of points,
 # turned against each other so that no ripple has a node on all of them.
 _PATCH = np.concatenate([STENCIL * 1.7, STENCIL[STENCIL.any(axis=1)] @ [[0.6, 0.4], [-0.4, 0.6]]])
@@ -76,7 +78,8 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
     spectrum = evaluator.spectrum
     if quiet := filtered(spectrum):
         top = _above_ground(spectrum, maximum(quiet.series))
-        return Peak(*top, 0.0, "interpolated", quiet.noise_kept)
+        if 1 - top.power < _MOST_DEVIATIONS * np.sqrt(2 * spectrum.noise):
+            return Peak(*top, 0.0, "interpolated", quiet.noise_kept)
     sample = largest_sample(spectrum)
     if spectrum.coverage.extent == "cuts" and (along := _peak_along_a_cut(evaluator, sample)):
         return along

@@ -68,7 +68,7 @@ def best_peak(evaluator: Evaluator) -> Peak:
     if top.power < (peak.power if search.wanted else _LIKELY_LOBE):
         return peak
     if top.power < 1:
-        return replace(peak, error=max(error, 1 - top.power))
+        return replace(peak, error=max(error, 1 - top.power), method="search")
     found = Peak(*top, error, "search")
     return peak if peak.method == "interpolated" and peak.error < error else found
 

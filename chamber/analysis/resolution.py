@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chamber.analysis.extent import MOST_MISSING
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
 from chamber.analysis.total_power import mean_power
@@ -37,7 +38,7 @@ class Shortfall:
 def shortfall(spectrum: Spectrum, peak: float) -> Shortfall | None:
     """None if nothing shows that the antenna is too large for the grid."""
     power = spectrum.power
-    if power is None or spectrum.coverage.missing > 0.2:
+    if power is None or spectrum.coverage.missing > MOST_MISSING:
         return None
     compact = is_compact(spectrum.coverage.whole)
     limit = min(power.series.theta_limit, power.series.phi_limit)
@@ -50,7 +51,9 @@ def shortfall(spectrum: Spectrum, peak: float) -> Shortfall | None:
         return Shortfall(limit + MARGIN, exact=True)
     if end := _end(spectrum, power):
         return Shortfall(math.ceil(end / 2) + MARGIN, exact=True)
-    return Shortfall(math.ceil((3 if compact else 1.5) * limit), exact=False)
+    # A guess of three times the size. The compact grid's limit is N, and the others' 2N.
+    guess = math.ceil((3 if compact else 1.5) * limit)
+    return Shortfall(max(guess, int(spectrum.stated_size or 0) + MARGIN), exact=False)
 
 
 def power_outruns_compact_grid(spectrum: Spectrum) -> bool:
@@ -68,7 +71,7 @@ def _overruns(spectrum: Spectrum, tail: Tail) -> bool:
 def _overruns_compact(spectrum: Spectrum, power: Tail, peak: float) -> bool:
     """This grid need not resolve the power, so an aliased one alone proves nothing."""
     # Harrington's bound: N modes give a directivity of N² + 2N at most.
-    modes = max(power.series.theta_limit - MARGIN, 0) + 3
+    modes = max(power.series.theta_limit - MARGIN, 0) + _MODES_OF_ANY_SIZE
     if modes * (modes + 2) * mean_power(spectrum.samples, spectrum.coverage) < peak:
         return True
     if _end(spectrum, power) is not None:
@@ -90,8 +93,13 @@ def _belies_radius(spectrum: Spectrum, tail: Tail) -> bool:
         return False
     times = 1 if series.is_field else 2
     room = min(series.theta_limit, series.phi_limit) - times * MARGIN
-    beyond = series.degrees > max(_expected_reach(times * size), room, times * _MODES_OF_ANY_SIZE)
-    return bool(_detail(spectrum, tail)[beyond].sum() > _detail_share(spectrum))
+    reach = max(_expected_reach(times * size), room, times * _MODES_OF_ANY_SIZE)
+    # Missing rings widen the spectrum in theta, and leave that in phi alone.
+    beyond = (np.abs(series.orders) if spectrum.coverage.missing else series.degrees) > reach
+    edged = _is_half_dark(spectrum) or spectrum.coverage.extent == "sector"
+    return bool(
+        np.sum(_detail(spectrum, tail) * beyond) > (_DETAIL_WITH_AN_EDGE if edged else _DETAIL)
+    )
 
 
 def _falls_too_slowly(spectrum: Spectrum, power: Tail) -> bool:
@@ -133,7 +141,9 @@ def _detail(spectrum: Spectrum, tail: Tail) -> Floats:
     floor = min(3 * spectrum.noise_energy(tail) / series.energy.size, 2.5 * tail.level)
     # A nearly constant power has little variation, of which a ripple would be a large share.
     variation = max(series.energy[series.degrees > 0].sum(), 0.05 * series.energy.sum())
-    return np.asarray((series.energy - floor * spectrum.noise_is_certain) / variation)
+    # The rim of a hole hides the floor that would make noise certain.
+    allowed = spectrum.noise_is_certain or spectrum.coverage.missing > 0
+    return np.asarray((series.energy - floor * allowed) / variation)
 
 
 def _detail_share(spectrum: Spectrum) -> float:
@@ -141,10 +151,14 @@ def _detail_share(spectrum: Spectrum) -> float:
 
 
 def _has_an_edge(spectrum: Spectrum) -> bool:
-    """Whether there is a hole, or most of one half of the sphere is dark."""
+    return bool(spectrum.coverage.missing) or _is_half_dark(spectrum)
+
+
+def _is_half_dark(spectrum: Spectrum) -> bool:
+    """Whether some 40% of what was measured holds no more than noise, as behind a ground plane."""
     dark = spectrum.samples <= 1e-12 + 6 * spectrum.noise * spectrum.noise_is_certain
-    coverage = spectrum.coverage
-    return bool(coverage.missing or coverage.weights() @ dark > 0.4 * 4 * np.pi)
+    weights = spectrum.coverage.weights()
+    return bool(weights @ dark > 0.4 * 4 * np.pi * (1 - spectrum.coverage.missing))
 
 
 def _expected_reach(size: float) -> float:

@@ -6,7 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from chamber.analysis.extent import MOST_MISSING, Coverage, coverage_of
-from chamber.analysis.noise import most_noise, noise_in_field, noise_in_power, noise_in_repeats
+from chamber.analysis.noise import (
+    most_noise,
+    noise_along_rings,
+    noise_in_field,
+    noise_in_power,
+    noise_in_repeats,
+)
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.tail import Tail
 from chamber.arrays import Floats, Values
@@ -118,6 +124,10 @@ class Spectrum:
         """The field shows noise more surely, unless its phase is unsteady or undersampled."""
         coverage = self.coverage
         ceiling = most_noise(self.samples[coverage.measured], self.components)
+        if coverage.missing:
+            # The rim of a hole makes the whole series rough.
+            along = noise_along_rings(self.pattern.grid, self.samples)
+            ceiling = min(ceiling, along)
         laid = coverage.laid_out(self.samples[:, None])
         in_power = noise_in_power(coverage.whole, power, laid, self.components)
         in_field = noise_in_field(coverage.whole, self.field) if self.field else np.inf
@@ -133,8 +143,16 @@ class Spectrum:
         # The power of a large antenna fills the compact grid's spectrum, often as evenly as noise.
         whole = self.coverage.whole
         filled = is_compact(whole) and 2 * (self.stated_size or 0) > whole.rings / 2
+        if self.field and self._is_white(self.field) and self.is_noise(self.field):
+            return True
         tails = [self.field] if filled else [self.power, self.field]
         return any(tail and tail.is_a_floor and self.is_noise(tail) for tail in tails)
+
+    def _is_white(self, field: Tail) -> bool:
+        """Whether the tail is as rough everywhere, as noise is and an aliased beam is not."""
+        noise = noise_in_field(self.coverage.whole, field)
+        everywhere = _SAME_NOISE * noise > field.level * field.series.energy.size
+        return everywhere and (field.is_a_floor or (field.is_level and noise < _LOUDEST_NOISE))
 
     def has_faded(self, tail: Tail) -> bool:
         """Whether the spectrum dies away, or sinks into the noise, before the grid's limit."""
@@ -165,11 +183,8 @@ class Spectrum:
             return None, np.zeros(3)
         field = self.coverage.laid_out(self.values)
         plain = Tail(fit(whole, field))
-        # Noise is as rough everywhere, and no shift would lessen it. An aliased beam is not.
-        everywhere = (
-            _SAME_NOISE * noise_in_field(whole, plain) > plain.level * plain.series.energy.size
-        )
-        if plain.share < _DEAD or (plain.is_a_floor and everywhere):
+        # No shift would lessen noise.
+        if plain.share < _DEAD or self._is_white(plain):
             return plain, np.zeros(3)
         series, shift = centred(whole, field)
         return min((plain, np.zeros(3)), (Tail(series), shift), key=lambda pair: pair[0].share)

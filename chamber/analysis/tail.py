@@ -9,6 +9,7 @@ from chamber.arrays import Bools, Floats
 from chamber.sphere.maximum import total_power
 from chamber.sphere.series import Series
 
+# The tail is this share of the degrees, in each angle.
 _WIDTH = 0.12
 _TINY = 1e-300
 
@@ -50,9 +51,13 @@ class Tail:
         return self.level / (float(varying.mean()) + _TINY)
 
     @property
+    def is_level(self) -> bool:
+        return self.decay > 0.6
+
+    @property
     def is_a_floor(self) -> bool:
         """Level, and far below the rest: noise or rounding rather than the antenna's own detail."""
-        return self.decay > 0.6 and self.flatness < 0.05
+        return self.is_level and self.flatness < 0.05
 
     @cached_property
     def roughness(self) -> float:
@@ -90,5 +95,6 @@ def _shapes(theta_limit: int, phi_limit: int) -> tuple[Floats, Floats]:
         (theta_limit - n) / max(2, _WIDTH * theta_limit),
         (phi_limit - m) / max(2, _WIDTH * phi_limit),
     )
+    # Within 1% of one up to half the limit, and 3e-4 at the limit.
     taper = np.outer(*(np.exp(-8 * (k / k.max()) ** 12) for k in (n, m)))
     return depth, taper
