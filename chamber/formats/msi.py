@@ -29,11 +29,9 @@ _MOST_GIGAHERTZ = 20
 
 
 def recognise(source: Source) -> bool:
-    cut = _CUT.search(source.head[:8000])
-    return bool(
-        cut
-        and (cut[2] or re.search(r"^\s*gain\s+[-+]?\d", source.head[: cut.start()], re.I | re.M))
-    )
+    head = source.head[:8000]
+    counts = [count for _, count in _CUT.findall(head)]
+    return any(counts) or bool(counts and re.search(r"^ *gain\s+[-+]?\d", head, re.I | re.M))
 
 
 def read(source: Source, options: ReadOptions) -> Pattern:
@@ -69,7 +67,8 @@ def _read_sections(lines: Lines) -> tuple[dict[str, str], dict[str, Floats]]:
     keys, cuts = {}, {}
     while lines.left:
         line = lines.take()
-        if start := _CUT.fullmatch(line):
+        start = _CUT.fullmatch(line)
+        if start and (start[2] or numbers_in(lines.peek())):
             if start[1].lower() in cuts:
                 raise lines.error("a second pattern starts here. Give each a file of its own.")
             cuts[start[1].lower()] = _read_cut(lines, start[2] or "360")

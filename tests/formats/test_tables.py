@@ -102,6 +102,7 @@ SAVED = {
     ),
     "matrix with labelled rows": re.sub(r"\n(\d)", r"\nTheta=\1", matrix("", title="Gain (dBi)\n")),
     "matrix with a mean": matrix("Theta", title="Gain (dBi)\n").replace("345\n", "345,Mean\n"),
+    "matrix over its maxima": matrix("Theta", title="Gain (dBi)\n") + "Max" + ",1.5" * 24 + "\n",
     "matrix in a workbook": workbook(Data=matrix("Theta", title="Gain (dBi)\n")),
 }
 
@@ -420,6 +421,8 @@ def with_line(number, line):
         (with_line(313, "180,34"), "line 313 has only 2 of its 3 cells. The file is cut short"),
         (CLEAN.replace(".", ","), "line 1 has 3 headings.*4"),
         (HEADING, "no table"),
+        (table(HEADING, [""] * 312), "line 1: 'Gain .dBi.' has no numbers"),
+        (matrix("Theta").replace(",30,", ",#REF!,", 1), "line 1: '#REF!' is not a number"),
         (CLEAN + CLEAN.replace("Gain", "Cross-pol"), "line 315: .* is not a row"),
         (
             table("theta,phi,H dB,V dB", E_DB[0], [f"({-x:.2f})" for x in E_DB[1]]),

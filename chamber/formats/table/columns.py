@@ -200,19 +200,20 @@ def _under_the_title(named: list[Named], table: Table) -> list[Named]:
 
 def _with_a_level(named: list[Named], table: Table) -> list[Named]:
     """Where no heading names a level, bare polarisations or a lone unknown column must be it."""
-    named = [
-        replace(each, meaning=Meaning("other"))
-        if each.meaning.role in ("level", "unknown")
-        and not each.chosen
-        and _holds_no_numbers(each.column)
-        else each
+    empty = [
+        each
         for each in named
+        if each.meaning.role in ("level", "unknown") and not each.chosen
+        if _holds_no_numbers(each.column)
     ]
+    named = [replace(each, meaning=Meaning("other")) if each in empty else each for each in named]
     if any(each.meaning.role == "level" and each.meaning.part != "phase" for each in named):
         return named
     unknown = [each for each in named if each.meaning.role == "unknown" and each.column.heading]
     levels = [each for each in unknown if each.meaning.component not in ("", "x", "y", "z")]
     levels = levels or (unknown if len(unknown) == 1 else [])
+    if not levels and (hollow := [each for each in empty if each.meaning.role == "level"]):
+        raise InputError(f"line {table.heading_line}: {hollow[0].heading} has no numbers under it.")
     if not levels:
         raise InputError(
             f"line {table.heading_line}: none of the headings ({listing(table)}) names a level. "

@@ -19,6 +19,10 @@ OWN_COLUMNS = (
     "reflection_abs",
     "reference_impedance_ohm",
 )
+# The heading of a row or a column that sums up the others.
+SUMMARY = re.compile(
+    r"^\W*(?:av(?:g|erage)?|mean|max(?:imum)?|min(?:imum)?|peak|sum|total)\b", re.I
+)
 
 _SYMBOLS = str.maketrans(
     {"θ": " theta ", "ϑ": " theta ", "φ": " phi ", "ϕ": " phi ", "µ": "u", "μ": "u"}

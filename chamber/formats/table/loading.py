@@ -14,6 +14,7 @@ from chamber.formats.format import Source
 from chamber.formats.numbers import quoted, refuse_half_a_number, stops_in_a_number
 from chamber.formats.stated import HERTZ
 from chamber.formats.table.cells import COMMENT, tidy
+from chamber.formats.table.headings import SUMMARY
 from chamber.formats.table.layout import Layout, is_blank, layout_of, upright
 from chamber.formats.table.table import Column, Table
 from chamber.formats.table.workbook import is_workbook, worksheet_lines
@@ -170,7 +171,8 @@ class _Reader:
             return True
         numbers = sum(map(self._dialect.is_number, filled))
         if not self._dialect.is_number(filled[0]):
-            return 2 * numbers <= sum(self._layout.numeric)
+            sums_up = self._layout.numeric[0] and bool(SUMMARY.match(line))
+            return sums_up or 2 * numbers <= sum(self._layout.numeric)
         # A block may be titled with its bare frequency.
         return numbers == 1 < sum(self._layout.numeric) - 1 and filled[0].lower().endswith("hz")
 

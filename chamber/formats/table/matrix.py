@@ -9,27 +9,33 @@ import numpy as np
 from chamber.analysis.notice import Notice
 from chamber.arrays import Floats
 from chamber.errors import InputError
+from chamber.formats.numbers import quoted
 from chamber.formats.options import ReadOptions
 from chamber.formats.stated import HERTZ
 from chamber.formats.table import vocabulary
 from chamber.formats.table.columns import Named, in_hertz, unit_in_cells
-from chamber.formats.table.headings import ANGLES, Meaning, meaning_of
+from chamber.formats.table.headings import ANGLES, SUMMARY, Meaning, meaning_of
 from chamber.formats.table.table import Column, Table
 from chamber.formats.table.titles import axes_in_titles, level_in_titles
 
 _ACROSS_FIRST = re.compile(r"\s*(?:\\|/|\bvs\.?(?=\s)|\bby\b|\|)\s*(?![^(\[]*[)\]])", re.I)
-_SUMMARY = re.compile(r"\b(?:av(?:g|erage)?|mean|max\w*|min\w*|peak|sum)\b", re.I)
 _PARTNERS = {"theta": "phi", "phi": "theta", "elevation": "azimuth", "azimuth": "elevation"}
 
 
 def is_matrix(table: Table) -> bool:
-    across = [table.dialect.number(column.heading) for column in _cells(table)]
-    return bool(across) and all(each and math.isfinite(each[0]) for each in across)
+    cells = _cells(table)
+    odd = [column for column in cells if not math.isfinite(_heading_number(column, table)[0])]
+    if len(odd) == 1 and len(cells) > 8 and meaning_of(odd[0].heading).role == "unknown":
+        raise InputError(
+            f"line {table.heading_line}: {quoted(odd[0].heading)} is not a number, as the "
+            "matrix's other headings are."
+        )
+    return bool(cells) and not odd
 
 
 def matrix_columns(table: Table, options: ReadOptions) -> tuple[list[Named], list[Notice]]:
     first, rest = table.columns[0], _cells(table)
-    across = [table.dialect.number(column.heading) or (math.nan, "") for column in rest]
+    across = [_heading_number(column, table) for column in rest]
     numbers, suffix = np.array([number for number, _ in across]), across[0][1]
     parts = options.columns.split(",") if options.columns else _ACROSS_FIRST.split(first.heading)
     meanings = [meaning_of(part) for part in parts]
@@ -55,8 +61,12 @@ def matrix_columns(table: Table, options: ReadOptions) -> tuple[list[Named], lis
     return [Named(first, down, bool(options.columns)), *levels], notices
 
 
+def _heading_number(column: Column, table: Table) -> tuple[float, str]:
+    return table.dialect.number(column.heading) or (math.nan, "")
+
+
 def _cells(table: Table) -> list[Column]:
-    return [column for column in table.columns[1:] if not _SUMMARY.search(column.heading)]
+    return [column for column in table.columns[1:] if not SUMMARY.search(column.heading)]
 
 
 def _both_axes(
