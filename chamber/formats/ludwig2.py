@@ -36,7 +36,7 @@ class Ludwig2:
         from chamber.analysis.evaluate import Evaluator
         from chamber.analysis.extent import coverage_of
 
-        if coverage_of(pattern).extent != "sphere" or pattern.components == "single":
+        if coverage_of(pattern).extent != "sphere":
             message = (
                 "The file lists part of a sphere in azimuth and elevation, and keeps its own axes: "
                 f"the z axis is at theta = 90°, phi = 0°, and theta = 0° is {self._pole}."
