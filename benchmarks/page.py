@@ -18,6 +18,8 @@ from playwright.sync_api import Browser, sync_playwright
 from chamber import Client, Workspace
 
 REPEATS = 5
+# After the page loads, it fetches Plotly and the daemon starts its workers.
+SETTLING_MS = 5000
 BENCH = """
 [positioner]
 driver = "sim"
@@ -33,7 +35,7 @@ design_frequency = "10 GHz"
 SWEEP = {"start": "8 GHz", "stop": "12 GHz", "points": 201}
 # Each pole is measured once, which makes this 13,946 points.
 LARGE = {"frequencies": SWEEP, "antenna": {"radius": "12 cm"}, "plan": {"step": 180 / 84}}
-# In real time, a quick mount and analyser: about five samples a second.
+# In real time, a quick mount and analyser: about four samples a second.
 QUICK_MOUNT = """
 speedup = 1
 speed = 2000
@@ -73,7 +75,7 @@ def opening_s(browser: Browser, home: Path) -> float:
     with served(home) as link, browser.new_page() as page:
         page.goto(link)
         page.get_by_role("link", name="Runs").click()
-        page.wait_for_timeout(5000)  # As a person finds the run, the page fetches Plotly.
+        page.wait_for_timeout(SETTLING_MS)
         started = time.perf_counter()
         page.locator("#run-list a").click()
         page.wait_for_function(ALL_DRAWN)
@@ -99,7 +101,7 @@ def scans_s(browser: Browser, home: Path) -> tuple[list[float], list[float]]:
             alone.append(scan_s(client))
             with browser.new_page() as page:
                 page.goto(link)
-                page.wait_for_function("() => window.Plotly")
+                page.wait_for_timeout(SETTLING_MS)
                 watched.append(scan_s(client))
     return alone, watched
 
