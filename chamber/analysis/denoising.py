@@ -53,8 +53,8 @@ def _can_denoise(spectrum: Spectrum) -> bool:
 def _cut_short(spectrum: Spectrum, tail: Tail) -> Filtered:
     """A term is worth keeping if it holds twice the noise's energy (Mallows's rule)."""
     grid, series, degrees = spectrum.coverage.whole, tail.series, tail.series.degrees
-    worth = np.bincount(degrees.ravel(), series.energy.ravel())
-    worth -= 2 * tail.level * noise_by_degree(grid, series.is_field)
+    energy = np.bincount(degrees.ravel(), series.energy.ravel())
+    worth = energy - 2 * tail.level * noise_by_degree(grid, series.is_field)
     # Terms below the noise still add up in a beam, so all that the radius allows are kept.
     allowed = (spectrum.stated_size or 0) * (1 if series.is_field else 2)
     kept = degrees <= max(float(np.cumsum(worth).argmax()), allowed) + _SPARE_DEGREES

@@ -42,7 +42,7 @@ def noise_in_power(grid: RingGrid, tail: Tail, power: Floats, components: int) -
 def noise_along_rings(grid: RingGrid, power: Floats) -> float:
     """A bound from the highest orders of the widest rings, which a hole elsewhere leaves alone."""
     found = []
-    for k in np.flatnonzero(grid.counts >= _WIDE_RING * grid.counts.max()):
+    for k in np.flatnonzero(grid.counts >= _WIDE_RING * grid.counts.max()).tolist():
         ring = power[grid.ring(k)]
         if ring.mean() > 0:
             variance = np.mean(np.abs(np.fft.rfft(ring, norm="ortho")[-2:]) ** 2)

@@ -138,15 +138,15 @@ class _Search:
         """None if samples are lacking, which are then in `wanted`."""
         theta, phi = angles(start)
         step, centre = self._spacing / _STEPS_BETWEEN_RINGS, np.zeros(2)
-        for moves in range(_MOST_MOVES + 1):
-            around = self._look_up(*displaced(theta, phi, step * (centre + STENCIL)))
-            if around is None:
-                return None
+        moves = 0
+        while (
+            around := self._look_up(*displaced(theta, phi, step * (centre + STENCIL)))
+        ) is not None:
             best = int(np.nan_to_num(around).argmax())
             if moves == _MOST_MOVES or not around[best] > around[4] * (1 + 1e-4):
-                break
-            centre = centre + STENCIL[best]
-        return _fitted_top(theta, phi, step, centre, around)
+                return _fitted_top(theta, phi, step, centre, around)
+            centre, moves = centre + STENCIL[best], moves + 1
+        return None
 
     def _look_up(self, theta: Floats, phi: Floats) -> Floats | None:
         nearness = unit_vectors(theta, phi) @ self._directions.T

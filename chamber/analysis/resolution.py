@@ -11,7 +11,9 @@ from chamber.analysis.tail import Tail
 from chamber.analysis.total_power import mean_power
 from chamber.arrays import Floats
 from chamber.sphere.criterion import MARGIN
-from chamber.sphere.grids import is_compact
+from chamber.sphere.fitting import fit
+from chamber.sphere.grids import equi_angle, is_compact
+from chamber.sphere.maximum import total_power
 
 # Shares of a spectrum's variation. Detail is what holds more than the first; a spectrum has ended
 # where less than the last remains. An edge, as at a ground plane, spreads energy to every degree
@@ -25,6 +27,9 @@ _MODES_OF_ANY_SIZE = 3
 _SPARE_DEGREES = 3
 # Reflections and noise reach the tail as well. What is this far above it is the antenna's own.
 _CLEAR_OF_THE_TAIL = 1000
+_CLEAR_OF_A_FIELDS_TAIL = 100
+# From this many modes on, the width of the field's own spectrum shows an understated radius.
+_SMALL_GRID = 14
 
 
 @dataclass(frozen=True)
@@ -113,17 +118,29 @@ def _falls_too_slowly(spectrum: Spectrum, power: Tail) -> bool:
     if size is None or _has_an_edge(spectrum):
         return False
     limit = min(series.theta_limit, series.phi_limit)
-    modes = limit if is_compact(spectrum.coverage.whole) else limit // 2
+    compact = is_compact(spectrum.coverage.whole)
+    modes = limit if compact else limit // 2
     # Anything smaller would have been given this same grid.
     span = 2 * max(size, modes - MARGIN + 1)
-    found = np.bincount(series.degrees.ravel(), _detail(spectrum, power).ravel())
+    least = min(_DETAIL, _CLEAR_OF_THE_TAIL * power.share)
+    field = spectrum.field if compact and modes < _SMALL_GRID else None
+    if field and _CLEAR_OF_A_FIELDS_TAIL * field.share < least:
+        power, least = _power_of(field), _CLEAR_OF_A_FIELDS_TAIL * field.share
+    found = np.bincount(power.series.degrees.ravel(), _detail(spectrum, power).ravel())
     n = np.arange(len(found))
     found = np.cumsum(found[::-1])[::-1]
     shares = (2 * n + 1) * spherical_jn(n, span) ** 2
     allowed = 1 - (np.cumsum(shares) - shares)
-    least = min(_DETAIL, _CLEAR_OF_THE_TAIL * power.share + _ENDED**2)
     excess = found[_SPARE_DEGREES:] - allowed[:-_SPARE_DEGREES]
-    return bool(np.any(excess[2 * _MODES_OF_ANY_SIZE + 1 - _SPARE_DEGREES :] > least))
+    return bool(np.any(excess[2 * _MODES_OF_ANY_SIZE + 1 - _SPARE_DEGREES :] > least + _ENDED**2))
+
+
+def _power_of(field: Tail) -> Tail:
+    """The power's whole spectrum, which a compact grid holds only by way of the field."""
+    rings, count = 2 * field.series.theta_limit + 1, 4 * field.series.phi_limit + 2
+    grid = equi_angle(rings, count, single_poles=False)
+    power = total_power(field.series.on_even_grid(grid.theta, count))
+    return Tail(fit(grid, power.reshape(-1, 1)))
 
 
 def _end(spectrum: Spectrum, tail: Tail) -> int | None:

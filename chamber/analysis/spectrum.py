@@ -61,7 +61,7 @@ class Spectrum:
         """Shaped (point, component), and NaN where not measured."""
         values = self.pattern.values[self.index].astype(complex if self.has_phase else float)
         values[~self.coverage.measured] = np.nan
-        return values * self.unit ** (-0.5 if self.has_phase else -1)
+        return np.asarray(values * self.unit ** (-0.5 if self.has_phase else -1))
 
     @cached_property
     def samples(self) -> Floats:

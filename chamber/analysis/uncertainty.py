@@ -80,8 +80,12 @@ class Errors:
         if repeats is None or len(repeats) < 2:
             return 0.0
         amplitudes = np.sqrt(np.abs(total_power(repeats)))
+        noise = self.spectrum.noise
+        if self.peak.method == "search":
+            # Its error is four deviations of a power, and shows noise that the grid could not.
+            noise = max(noise, (self.peak.error / 4) ** 2)
         # The range of k normal readings is seldom over 2 + 2√(ln k) deviations.
-        of_noise = (2 + 2 * math.sqrt(math.log(len(repeats)))) * math.sqrt(self.spectrum.noise / 2)
+        of_noise = (2 + 2 * math.sqrt(math.log(len(repeats)))) * math.sqrt(noise / 2)
         change = math.sqrt(max(np.ptp(amplitudes) ** 2 - of_noise**2, 0))
         # In a deep null the least error in position would pass for drift.
         return 2 * _in_db(change / max(float(amplitudes.mean()), 0.01))

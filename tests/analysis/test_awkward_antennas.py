@@ -90,7 +90,7 @@ def test_a_grid_that_stops_one_step_short_of_a_pole():
     assert codes(result) == []
 
 
-@pytest.mark.parametrize("kind", GRIDS[:2])
+@pytest.mark.parametrize("kind", GRIDS)
 @pytest.mark.parametrize("radius", [0.4, 0.6])
 def test_a_small_antenna_three_times_its_stated_radius(kind, radius):
     antenna = random_dipoles(1, radius, count=4)
