@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 from chamber.drivers import Context, InstantClock
-from chamber.scan.bench import parse_bench
-from chamber.scan.motion import Motion
-from chamber.scan.plan import make_plan
-from chamber.scan.scan_file import Scan, parse_scan
+from chamber.scan.driving.motion import Motion
+from chamber.scan.planning.plan import make_plan
+from chamber.scan.settings.bench import parse_bench
+from chamber.scan.settings.scan_file import Scan, parse_scan
 from chamber.units import SPEED_OF_LIGHT
 from chamber.workspace import Workspace
 

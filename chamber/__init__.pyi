@@ -11,10 +11,10 @@ from .formats.files import read_pattern, write_pattern
 from .formats.format import Format, Source
 from .formats.from_arrays import make_pattern
 from .formats.options import ReadOptions
-from .scan.calibration_request import CalibrationRequest
-from .scan.control import Control
+from .scan.driving.control import Control
 from .scan.listeners import Progress
-from .scan.scan_file import Scan, load_scan
+from .scan.settings.calibration_request import CalibrationRequest
+from .scan.settings.scan_file import Scan, load_scan
 from .service.client import Client
 from .service.connection import NoDaemonError
 from .workspace import Workspace

@@ -13,16 +13,16 @@ from chamber.analysis.results import Result
 from chamber.errors import InputError
 from chamber.formats.output import whole_file
 from chamber.home import BENCH_FILE, DATABASE, find_home
-from chamber.scan.bench import BenchSettings, load_bench
-from chamber.scan.calibration_request import CalibrationRequest
 from chamber.scan.claimed_bench import ClaimedBench
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
+from chamber.scan.driving.locks import workspace_lock
 from chamber.scan.listeners import ProgressListener
-from chamber.scan.locks import workspace_lock
 from chamber.scan.new_run import ScanLike, as_scan, checked_plan, new_run_columns, scan_for
-from chamber.scan.plan import PlanSummary
+from chamber.scan.planning.plan import PlanSummary
 from chamber.scan.readout.imported_run import store_pattern
 from chamber.scan.readout.stored_runs import pattern_of, result_of
+from chamber.scan.settings.bench import BenchSettings, load_bench
+from chamber.scan.settings.calibration_request import CalibrationRequest
 from chamber.store.connection import copy_database, explaining_errors
 from chamber.store.records import RunDetails, RunSummary
 from chamber.store.status import Status

@@ -79,7 +79,7 @@ def doctor(
 
     from chamber.cli.following import terminal_control
     from chamber.scan.doctor import examine
-    from chamber.scan.scan_file import load_scan
+    from chamber.scan.settings.scan_file import load_scan
 
     scan = load_scan(scan_file) if scan_file else None
     frequencies_hz = scan.frequencies_hz if scan else np.array([1e9])

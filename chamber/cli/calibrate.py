@@ -60,8 +60,8 @@ def calibrate(
     from chamber.cli.sources import from_flags
     from chamber.formats.gain_table import read_gain_table
     from chamber.formats.options import ReadOptions
-    from chamber.scan.calibration_request import CalibrationRequest
-    from chamber.scan.scan_file import load_scan
+    from chamber.scan.settings.calibration_request import CalibrationRequest
+    from chamber.scan.settings.scan_file import load_scan
 
     scan = load_scan(scan_file)
     given = {
@@ -77,7 +77,7 @@ def calibrate(
     request = from_flags(CalibrationRequest, given)
     with daemon_of(home) as client, redirect_stdout(sys.stderr):
         if client:
-            from chamber.cli.follow import calibrate_through
+            from chamber.cli.through_daemon import calibrate_through
 
             calibration = calibrate_through(client, request)
         else:

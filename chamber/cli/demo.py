@@ -71,9 +71,9 @@ def _write_report(workspace: Workspace, result: Result, path: Path) -> None:
 
 def _measure(workspace: Workspace) -> tuple[Result, list[float]]:
     from chamber.cli.following import Follower
-    from chamber.scan.bench import parse_bench
-    from chamber.scan.control import Control
-    from chamber.scan.scan_file import parse_scan
+    from chamber.scan.driving.control import Control
+    from chamber.scan.settings.bench import parse_bench
+    from chamber.scan.settings.scan_file import parse_scan
 
     scan = parse_scan(_SCAN)
     with workspace.claim_bench(parse_bench(_BENCH)) as bench:

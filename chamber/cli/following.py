@@ -15,7 +15,7 @@ from rich import progress as bars
 from chamber.cli.common import console, print_json, say
 from chamber.cli.result_tables import print_result
 from chamber.drivers import InstrumentError
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
 from chamber.units import format_duration, format_frequency
 
 if TYPE_CHECKING:

@@ -31,8 +31,8 @@ def move(
     as_json: JsonOption = False,
 ) -> None:
     """Move axes, within their limits. With no angle, show where they are."""
-    from chamber.cli.follow import TerminalPrompts, stopping_if_ended
     from chamber.cli.following import terminal_control
+    from chamber.cli.through_daemon import TerminalPrompts, stopping_if_ended
     from chamber.service.client import Client
 
     typed: dict[Axis, str | None] = {
@@ -57,8 +57,8 @@ def move(
 @commands.command(name="home")
 def find_zero(home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Send the axes to their reference positions."""
-    from chamber.cli.follow import TerminalPrompts, stopping_if_ended
     from chamber.cli.following import terminal_control
+    from chamber.cli.through_daemon import TerminalPrompts, stopping_if_ended
     from chamber.service.client import Client
 
     if client := Client.find(home):

@@ -25,14 +25,14 @@ def run(
     """Measure, and return when the run ends."""
     from chamber.cli.following import Follower, daemon_of, finish, terminal_control
     from chamber.home import BENCH_FILE, find_home
-    from chamber.scan.bench import load_bench
     from chamber.scan.new_run import scan_for
+    from chamber.scan.settings.bench import load_bench
 
     _one_kind_of_output(as_json, jsonl)
     scan = scan_for(load_bench(find_home(home) / BENCH_FILE), scan_file)
     with daemon_of(home) as client, Follower(jsonl) as follower:
         if client:
-            from chamber.cli.follow import follow_run, start_run
+            from chamber.cli.through_daemon import follow_run, start_run
 
             number = start_run(client, lambda: client.submit(scan, attended=True))
             result = follow_run(client, number, follower)
@@ -58,7 +58,7 @@ def resume(
     _one_kind_of_output(as_json, jsonl)
     with daemon_of(home) as client, Follower(jsonl) as follower:
         if client:
-            from chamber.cli.follow import follow_run, start_run
+            from chamber.cli.through_daemon import follow_run, start_run
 
             start_run(client, lambda: client.resume(run, force=force))
             result = follow_run(client, run, follower)

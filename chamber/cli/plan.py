@@ -20,9 +20,9 @@ from chamber.cli.common import (
 from chamber.errors import InputError
 
 if TYPE_CHECKING:
-    from chamber.scan.bench import BenchSettings
-    from chamber.scan.plan import PlanSummary
-    from chamber.scan.scan_file import Scan
+    from chamber.scan.planning.plan import PlanSummary
+    from chamber.scan.settings.bench import BenchSettings
+    from chamber.scan.settings.scan_file import Scan
 
 commands = typer.Typer()
 
@@ -61,9 +61,9 @@ def plan(
 ) -> None:
     """Dry run: points, criterion, limits and duration. Moves nothing."""
     from chamber.home import BENCH_FILE, find_home
-    from chamber.scan.bench import load_bench
-    from chamber.scan.plan import make_plan
-    from chamber.scan.scan_file import load_scan
+    from chamber.scan.planning.plan import make_plan
+    from chamber.scan.settings.bench import load_bench
+    from chamber.scan.settings.scan_file import load_scan
 
     scan, bench = load_scan(scan_file), load_bench(find_home(home) / BENCH_FILE)
     try:
@@ -92,7 +92,7 @@ def _write_template(name: str, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {path.parent}: {error.strerror}.") from error
-    text = (files("chamber.scan") / "templates" / name).read_text(encoding="utf-8")
+    text = (files("chamber.cli") / "templates" / name).read_text(encoding="utf-8")
     with whole_file(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
     show(f"Wrote {path}")
@@ -100,8 +100,8 @@ def _write_template(name: str, path: Path) -> None:
 
 def _each_grid(scan: Scan, bench: BenchSettings) -> list[PlanSummary]:
     """The scan's own grid as it is given, and the others as the criterion sets them."""
-    from chamber.scan.plan import make_plan
-    from chamber.scan.scan_file import GridName
+    from chamber.scan.planning.plan import make_plan
+    from chamber.scan.settings.scan_file import GridName
 
     if scan.plan.cuts or bench.mount.kind == "turntable":
         raise InputError("--compare is for scans of the sphere: cuts have only one grid.")

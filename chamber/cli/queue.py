@@ -51,12 +51,12 @@ def submit(
     as_json: JsonOption = False,
 ) -> None:
     """Check a scan now, and queue it on the daemon."""
-    from chamber.cli.follow import describe_wait
     from chamber.cli.queue_tables import describe_start
+    from chamber.cli.through_daemon import describe_wait
     from chamber.home import BENCH_FILE, find_home
-    from chamber.scan.bench import load_bench
     from chamber.scan.new_run import scan_for
-    from chamber.scan.plan import make_plan
+    from chamber.scan.planning.plan import make_plan
+    from chamber.scan.settings.bench import load_bench
     from chamber.units import format_duration
 
     if at is not None and cron is not None:
@@ -108,8 +108,8 @@ def watch(
     as_json: JsonOption = False,
 ) -> None:
     """Follow a run on the daemon until it ends. Ctrl-C ends only the watching."""
-    from chamber.cli.follow import watch_run
     from chamber.cli.following import Follower, finish
+    from chamber.cli.through_daemon import watch_run
 
     with _client(home) as client:
         run = _run_in_hand(client, or_next=True) if run is None else run
@@ -177,7 +177,7 @@ def stop(home: HomeOption = None, as_json: JsonOption = False) -> None:
 @commands.command()
 def release(home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Let the queue go on after a stop, a pause or a fault of the bench."""
-    from chamber.cli.follow import describe_wait
+    from chamber.cli.through_daemon import describe_wait
 
     with _client(home) as client:
         client.release()

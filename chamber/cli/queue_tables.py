@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from chamber.cli.common import printable, show, table
-from chamber.cli.follow import describe_wait
+from chamber.cli.through_daemon import describe_wait
 from chamber.drivers import Axis
 from chamber.service.messages import Schedule, Status
 from chamber.units import format_duration

@@ -53,7 +53,7 @@ def simulate(
 
     from chamber.drivers import EmulatedBench
     from chamber.formats.output import whole_file
-    from chamber.scan.signals import Terminated, termination_raises
+    from chamber.scan.driving.signals import Terminated, termination_raises
 
     simulator = _installed_simulator()
     if list_names:
@@ -89,7 +89,7 @@ def _installed_simulator() -> Simulator:
 
 def _settings(simulator: Simulator, path: Path | None, options: dict[str, Any]) -> Settings:
     """The file's [simulator] table, with the options that were given laid over it."""
-    from chamber.scan.toml_file import read_toml, validate
+    from chamber.scan.settings.toml_file import read_toml, validate
 
     given = {key: value for key, value in options.items() if value is not None}
     if path is None:

@@ -15,12 +15,12 @@ from chamber.analysis.calibration import (
 from chamber.arrays import Floats, Values
 from chamber.drivers import Arrangement, InstrumentError
 from chamber.errors import InputError
-from chamber.scan.bench import BenchSettings
-from chamber.scan.calibration_request import CalibrationRequest
-from chamber.scan.mount import AxisSettings
+from chamber.scan.driving.rig import Rig
 from chamber.scan.readout.layout import setup_facts
 from chamber.scan.readout.scaling import friis_loss_db, stated_cable_loss_db
-from chamber.scan.rig import Rig
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.calibration_request import CalibrationRequest
+from chamber.scan.settings.mount import AxisSettings
 from chamber.units import format_frequency
 
 _SWEEPS = 16

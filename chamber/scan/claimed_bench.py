@@ -9,17 +9,17 @@ from chamber.analysis.calibration import Calibration
 from chamber.analysis.results import Result
 from chamber.drivers import Axis
 from chamber.errors import InputError, StateError
-from chamber.scan.bench import BenchSettings
 from chamber.scan.calibrate import Calibrator, check_request
-from chamber.scan.calibration_request import CalibrationRequest
-from chamber.scan.control import Control
-from chamber.scan.controllers import Angles
-from chamber.scan.instruments import Instruments
+from chamber.scan.driving.control import Control
+from chamber.scan.driving.controllers import Angles
+from chamber.scan.driving.instruments import Instruments
+from chamber.scan.driving.rig import Rig
+from chamber.scan.driving.signals import termination_raises
 from chamber.scan.listeners import Announcer, ProgressListener, harmless
 from chamber.scan.new_run import new_run_columns
-from chamber.scan.rig import Rig
-from chamber.scan.scan_file import Scan
-from chamber.scan.signals import termination_raises
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.calibration_request import CalibrationRequest
+from chamber.scan.settings.scan_file import Scan
 from chamber.scan.spell import Spell
 from chamber.store.store import Store
 

@@ -11,9 +11,9 @@ from chamber.arrays import Floats
 from chamber.drivers import Axis, KnowsLimits, LinkError
 from chamber.drivers.protocols import Instrument
 from chamber.errors import ChamberError
-from chamber.scan.plan import make_plan
-from chamber.scan.rig import Rig
-from chamber.scan.scan_file import Scan
+from chamber.scan.driving.rig import Rig
+from chamber.scan.planning.plan import make_plan
+from chamber.scan.settings.scan_file import Scan
 from chamber.units import format_duration, format_frequency
 
 Verdict = Literal["ok", "warning", "failed"]

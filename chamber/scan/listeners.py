@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from chamber.analysis.results import Result
 from chamber.plugins import installed_plugins
-from chamber.scan.daemon_settings import NotifySettings
+from chamber.scan.settings.daemon import NotifySettings
 
 log = logging.getLogger(__name__)
 

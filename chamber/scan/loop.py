@@ -13,11 +13,11 @@ from chamber.analysis.results import Result
 from chamber.arrays import Values
 from chamber.drivers import Arrangement
 from chamber.scan.drift import DriftReference
-from chamber.scan.geometry import Pose, poses
+from chamber.scan.driving.rig import Rig
 from chamber.scan.listeners import Progress, ProgressListener
+from chamber.scan.planning.geometry import Pose, poses
 from chamber.scan.readout.measured_run import MeasuredRun
 from chamber.scan.readout.pattern_reader import PatternReader
-from chamber.scan.rig import Rig
 from chamber.scan.running_estimate import RunningEstimate
 from chamber.store.samples import Kind, Sample
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from chamber.errors import InputError
-from chamber.scan.bench import BenchSettings
-from chamber.scan.plan import Plan, make_plan
-from chamber.scan.scan_file import Scan, load_scan, parse_scan
+from chamber.scan.planning.plan import Plan, make_plan
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.scan_file import Scan, load_scan, parse_scan
 from chamber.store.store import Store
 
 ScanLike = Scan | Mapping[str, Any] | str | os.PathLike[str]

@@ -8,11 +8,11 @@ from chamber.analysis.pattern import power_of
 from chamber.arrays import Floats, Values
 from chamber.drivers import SweepSetup
 from chamber.errors import ResumeRefusedError
-from chamber.scan.bench import BenchSettings
+from chamber.scan.driving.rig import Rig
+from chamber.scan.driving.setups import describe_changes, shape_changes
 from chamber.scan.loop import turn_probe_by_hand
 from chamber.scan.readout.measured_run import MeasuredRun
-from chamber.scan.rig import Rig
-from chamber.scan.setups import describe_changes, shape_changes
+from chamber.scan.settings.bench import BenchSettings
 
 # The peak alone would hardly notice a turn, so points on the slopes are measured too.
 _POINTS = 5

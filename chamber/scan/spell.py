@@ -12,16 +12,16 @@ from chamber.errors import (
     RunFailedError,
     StorageError,
 )
+from chamber.scan.driving.rig import Rig
 from chamber.scan.listeners import Announcer, Progress, ProgressListener, RunNotice
 from chamber.scan.loop import Paused, ScanLoop
 from chamber.scan.new_run import calibration_for
-from chamber.scan.plan import make_plan
+from chamber.scan.planning.plan import make_plan
 from chamber.scan.readout.layout import grid_arrays, route_arrays, setup_facts
 from chamber.scan.readout.measured_run import MeasuredRun
 from chamber.scan.readout.stored_runs import result_of, result_so_far
 from chamber.scan.resume_check import check_before_resuming
-from chamber.scan.rig import Rig
-from chamber.scan.scan_file import Scan
+from chamber.scan.settings.scan_file import Scan
 from chamber.store.status import Status
 from chamber.store.store import Store
 

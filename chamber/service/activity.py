@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from chamber.errors import StateError
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
 from chamber.scan.listeners import Progress
 from chamber.service.messages import Prompt, RunProgress, Task
 from chamber.service.wall_clock import utc_now

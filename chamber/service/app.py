@@ -7,7 +7,7 @@ from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 
 from chamber.errors import ChamberError, InputError
-from chamber.scan.toml_file import describe
+from chamber.scan.settings.toml_file import describe
 from chamber.service.access import Access
 from chamber.service.address import API
 from chamber.service.daemon import Daemon

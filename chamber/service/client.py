@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from chamber.analysis.parameters.cut_result import CutResult
     from chamber.analysis.parameters.figures import CoPolar
     from chamber.drivers import Axis
-    from chamber.scan.calibration_request import CalibrationRequest
     from chamber.scan.new_run import ScanLike
-    from chamber.scan.scan_file import Scan
+    from chamber.scan.settings.calibration_request import CalibrationRequest
+    from chamber.scan.settings.scan_file import Scan
 
 Listener = Callable[[Status | Result], None]
 """Told of each change of the daemon's status, and of each estimate."""

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from datetime import timedelta
 
 from chamber.errors import BenchBusyError, ChamberError, StateError, StorageError
-from chamber.scan.calibration_request import CalibrationRequest
+from chamber.scan.settings.calibration_request import CalibrationRequest
 from chamber.service.activity import Activity
 from chamber.service.bench_thread import BenchThread
 from chamber.service.broadcast import Broadcast

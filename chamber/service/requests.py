@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from chamber.drivers import Axis
-from chamber.scan.scan_file import Scan
+from chamber.scan.settings.scan_file import Scan
 from chamber.settings import Settings
 from chamber.units import Angle
 

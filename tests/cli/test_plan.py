@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from chamber.cli import build_app
 from chamber.errors import InputError
-from chamber.scan.bench import parse_bench
+from chamber.scan.settings.bench import parse_bench
 
 
 @pytest.fixture

@@ -1,10 +1,10 @@
 """Small scans and simulated benches, for the tests of planning and motion."""
 
 from chamber.drivers import Context, InstantClock
-from chamber.scan.bench import parse_bench
-from chamber.scan.motion import Motion
-from chamber.scan.plan import make_plan
-from chamber.scan.scan_file import parse_scan
+from chamber.scan.driving.motion import Motion
+from chamber.scan.planning.plan import make_plan
+from chamber.scan.settings.bench import parse_bench
+from chamber.scan.settings.scan_file import parse_scan
 
 ONE_METRE_HZ = 299_792_458
 

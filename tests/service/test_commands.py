@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from chamber.cli.follow import start_run
+from chamber.cli.through_daemon import start_run
 from chamber.drivers import RealClock
 from chamber_simulators.emulators.rotctld import Rotctld
 from chamber_simulators.emulators.serving import SocketServer

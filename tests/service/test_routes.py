@@ -8,10 +8,10 @@ import pytest
 
 from chamber.analysis.analyze import AnalysisOptions, analyze
 from chamber.analysis.calibration import GainTable
-from chamber.cli.follow import calibrate_through
+from chamber.cli.through_daemon import calibrate_through
 from chamber.errors import InputError, NotFoundError
 from chamber.formats.files import read_pattern
-from chamber.scan.calibration_request import CalibrationRequest
+from chamber.scan.settings.calibration_request import CalibrationRequest
 from chamber.service.address import API
 from tests.service.benches import BEAM_DBI, scan, write_bench
 from tests.service.daemons import running_daemon, until

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from chamber.cli import build_app
 from chamber.drivers import Context, EmulatedBench
 from chamber.errors import InputError
-from chamber.scan.bench import parse_bench
+from chamber.scan.settings.bench import parse_bench
 from chamber.workspace import Workspace
 from chamber_simulators.plugin import chamber_simulators
 from chamber_simulators.settings import SimulatorSettings

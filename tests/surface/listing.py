@@ -16,7 +16,7 @@ from chamber import Scan, hookspecs
 from chamber.cli import build_app
 from chamber.formats.files import formats
 from chamber.plugins import installed_plugins
-from chamber.scan.bench import BenchSettings
+from chamber.scan.settings.bench import BenchSettings
 from chamber.service.app import create_app
 
 RECORD = Path(__file__).with_name("released.txt")

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from chamber import Workspace
-from chamber.scan.calibration_request import CalibrationRequest
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
+from chamber.scan.settings.calibration_request import CalibrationRequest
 from tests.needs import shared_file
 from tests.service.benches import scan, write_bench
 from tests.views.browsers import painted_box, until_drawn, watched_page

@@ -7,7 +7,7 @@ import numpy as np
 
 from chamber.arrays import Values
 from chamber.drivers import Axis, SweepSetup
-from chamber.scan.route import Route
+from chamber.scan.planning.route import Route
 from chamber.sphere.grid import RingGrid
 
 Arrays = Mapping[str, Values]

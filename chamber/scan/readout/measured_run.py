@@ -7,10 +7,10 @@ import numpy as np
 from chamber.analysis.calibration import Calibration
 from chamber.arrays import Floats, Ints, Values
 from chamber.errors import StateError
-from chamber.scan.bench import BenchSettings
 from chamber.scan.readout.layout import grid_from, route_from, setup_from
 from chamber.scan.readout.scaling import Readings, scaling_of
-from chamber.scan.scan_file import Scan
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.scan_file import Scan
 from chamber.store.records import RunDetails
 from chamber.store.samples import Kind, SweepLayout
 from chamber.store.store import Store

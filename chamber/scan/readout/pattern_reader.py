@@ -10,10 +10,10 @@ from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Conditions, ExtraSamples, Pattern, power_of
 from chamber.arrays import Floats, Values
 from chamber.scan.drift import chained_repeats
-from chamber.scan.geometry import directions
-from chamber.scan.mount import MOUNT_AXES
+from chamber.scan.planning.geometry import directions
 from chamber.scan.readout.assembly import Assembly
 from chamber.scan.readout.measured_run import MeasuredRun
+from chamber.scan.settings.mount import MOUNT_AXES
 from chamber.store.records import RunDetails
 from chamber.store.samples import Kind
 

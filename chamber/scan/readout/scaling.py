@@ -11,8 +11,8 @@ from chamber.analysis.pattern import Scale
 from chamber.arrays import Floats, Values
 from chamber.drivers import SweepSetup
 from chamber.errors import InputError
-from chamber.scan.bench import RangeSettings
-from chamber.scan.setups import describe_changes
+from chamber.scan.driving.setups import describe_changes
+from chamber.scan.settings.bench import RangeSettings
 
 _DAY_S = 86400
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from chamber.analysis.notice import Notice
 from chamber.errors import InputError
 from chamber.scan.new_run import checked_plan
-from chamber.scan.scan_file import parse_scan
+from chamber.scan.settings.scan_file import parse_scan
 from chamber.units import format_duration
 from chamber.workspace import Workspace
 

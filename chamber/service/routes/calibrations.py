@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from chamber.analysis.calibration import Calibration
-from chamber.scan.calibration_request import CalibrationRequest
+from chamber.scan.settings.calibration_request import CalibrationRequest
 from chamber.service.messages import Task
 from chamber.service.routes.common import TheDaemon
 

@@ -3,8 +3,8 @@
 from fastapi import APIRouter
 
 from chamber.scan.new_run import checked_plan
-from chamber.scan.plan import PlanSummary
-from chamber.scan.scan_file import Scan
+from chamber.scan.planning.plan import PlanSummary
+from chamber.scan.settings.scan_file import Scan
 from chamber.service.messages import Job
 from chamber.service.requests import Resumption, Submission
 from chamber.service.routes.common import TheDaemon

@@ -1,8 +1,8 @@
 import pytest
 
 from chamber.drivers import InstrumentError, MotionError
-from chamber.scan.motion import Motion
-from chamber.scan.mount import MountSettings
+from chamber.scan.driving.motion import Motion
+from chamber.scan.settings.mount import MountSettings
 from chamber_simulators.emulators.ets_lindgren import EmCenter, Ets2090, Table
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from chamber.errors import RunFailedError
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
 from chamber_simulators import Rack
 from tests.plugins.positioners.rigging import EMULATORS
 from tests.plugins.support import wait_until, workspace_for

@@ -8,7 +8,7 @@ import pytest
 
 from chamber.drivers import Driver, Settings, hookimpl
 from chamber.plugins import installed_plugins
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
 from chamber_simulators.positioner import SimPositioner
 from tests.plugins.receivers.bench import EMULATORS, EVERY_EMULATOR, TERMINALS
 from tests.plugins.support import workspace_for

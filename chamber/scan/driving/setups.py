@@ -7,7 +7,7 @@ import numpy as np
 from chamber.arrays import Floats
 from chamber.drivers import InstrumentError, SweepSetup
 from chamber.errors import InputError
-from chamber.scan.bench import BenchSettings
+from chamber.scan.settings.bench import BenchSettings
 from chamber.units import format_frequency
 
 # An instrument rounds a frequency to its own steps. One further off than this was out of range.

@@ -14,11 +14,11 @@ from chamber.drivers import (
     Positioner,
 )
 from chamber.errors import InputError
-from chamber.scan.controllers import Angles, Controllers
-from chamber.scan.mount import SLACK_DEG, MountSettings
-from chamber.scan.move_watcher import MoveWatcher
-from chamber.scan.route import Route
-from chamber.scan.turns import LONGEST_LEG_DEG
+from chamber.scan.driving.controllers import Angles, Controllers
+from chamber.scan.driving.move_watcher import MoveWatcher
+from chamber.scan.driving.turns import LONGEST_LEG_DEG
+from chamber.scan.planning.route import Route
+from chamber.scan.settings.mount import SLACK_DEG, MountSettings
 
 
 class Motion:

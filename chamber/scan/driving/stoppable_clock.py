@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from chamber.drivers import Clock, InstantClock, RealClock
-from chamber.scan.control import Control
+from chamber.scan.driving.control import Control
 
 _CHECK_EVERY_S = 0.05
 

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, model_vali
 from chamber.drivers import Axis, Driver, Positioner, Receiver
 from chamber.errors import InputError
 from chamber.plugins import installed_plugins
-from chamber.scan.daemon_settings import DaemonSettings, NotifySettings
-from chamber.scan.mount import MOUNT_AXES, MountSettings
-from chamber.scan.toml_file import Location, read_toml, suggest, validate
+from chamber.scan.settings.daemon import DaemonSettings, NotifySettings
+from chamber.scan.settings.mount import MOUNT_AXES, MountSettings
+from chamber.scan.settings.toml_file import Location, read_toml, suggest, validate
 from chamber.settings import Count, Settings
 from chamber.units import Decibels, Duration, Length
 

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 from chamber.analysis.results import Result
 from chamber.cli.common import say
 from chamber.errors import ChamberError
+from chamber.scan.driving.signals import termination_raises, uninterrupted
 from chamber.scan.listeners import Progress, ProgressListener, harmless
-from chamber.scan.signals import termination_raises, uninterrupted
 from chamber.service.messages import Job, Prompt, Status
 
 if TYPE_CHECKING:
     from chamber.analysis.calibration import Calibration
-    from chamber.scan.calibration_request import CalibrationRequest
+    from chamber.scan.settings.calibration_request import CalibrationRequest
     from chamber.service.client import Client
 
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chamber.errors import InputError
-from chamber.scan.bench import parse_bench
-from chamber.scan.plan import make_plan
-from chamber.scan.scan_file import Scan, load_scan, parse_scan
+from chamber.scan.planning.plan import make_plan
+from chamber.scan.settings.bench import parse_bench
+from chamber.scan.settings.scan_file import Scan, load_scan, parse_scan
 
 CLEAN = """name = "Größe µ"
 frequencies = ["2.4 GHz", "1 GHz"]

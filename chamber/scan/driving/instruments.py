@@ -6,9 +6,9 @@ from pathlib import Path
 
 from chamber.drivers import Context
 from chamber.drivers.protocols import Instrument
-from chamber.scan.bench import BenchSettings
-from chamber.scan.locks import address_lock
-from chamber.scan.stoppable_clock import StoppableClock
+from chamber.scan.driving.locks import address_lock
+from chamber.scan.driving.stoppable_clock import StoppableClock
+from chamber.scan.settings.bench import BenchSettings
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from chamber.drivers import Axis, BadReadingError, KnowsLimits, Positioner, Stopped
 from chamber.errors import InputError
-from chamber.scan.mount import MountSettings
-from chamber.scan.turns import TurnCounter
+from chamber.scan.driving.turns import TurnCounter
+from chamber.scan.settings.mount import MountSettings
 
 log = logging.getLogger(__name__)
 

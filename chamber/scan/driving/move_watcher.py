@@ -3,8 +3,8 @@
 import math
 
 from chamber.drivers import Axis, Clock, MotionError, Positioner
-from chamber.scan.controllers import Angles, Controllers
-from chamber.scan.mount import MountSettings
+from chamber.scan.driving.controllers import Angles, Controllers
+from chamber.scan.settings.mount import MountSettings
 
 _SLOW_POLL_S = 0.2
 _QUICK_POLL_S = 0.01

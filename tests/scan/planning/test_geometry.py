@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from chamber.scan.bench import parse_bench
-from chamber.scan.geometry import directions, poses
+from chamber.scan.planning.geometry import directions, poses
+from chamber.scan.settings.bench import parse_bench
 
 
 def rotation(axis, degrees):

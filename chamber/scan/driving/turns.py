@@ -7,7 +7,7 @@ from pathlib import Path
 from chamber.drivers import Axis, MotionError
 from chamber.errors import InputError, StorageError
 from chamber.formats.output import whole_file
-from chamber.scan.mount import AxisSettings
+from chamber.scan.settings.mount import AxisSettings
 
 # The saved angle is always within a leg of the true one, so with legs under half a turn the count
 # can be recovered wherever a move was cut off.

@@ -4,9 +4,9 @@ import pytest
 
 from chamber.drivers import BadReadingError, InstantClock, LinkError, MotionError, MotionStatus
 from chamber.errors import InputError
-from chamber.scan.motion import Motion
-from chamber.scan.mount import MountSettings
-from chamber.scan.plan import make_plan
+from chamber.scan.driving.motion import Motion
+from chamber.scan.planning.plan import make_plan
+from chamber.scan.settings.mount import MountSettings
 from tests.scan.benches import SimulatedMount, plan_of, scan_of
 
 TWO_CONTROLLERS = [{"driver": "sim", "axes": [name]} for name in ("azimuth", "roll")]

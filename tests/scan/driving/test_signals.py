@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from chamber import Workspace
-from chamber.scan.signals import uninterrupted
+from chamber.scan.driving.signals import uninterrupted
 from tests.service.daemons import until
 from tests.workspaces import BEAM_DBI, journal, write_bench, write_scan
 

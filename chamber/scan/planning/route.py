@@ -8,12 +8,12 @@ import numpy as np
 from chamber.arrays import Bools, Floats, Ints
 from chamber.drivers import Axis
 from chamber.errors import InputError
-from chamber.scan.bench import BenchSettings
-from chamber.scan.geometry import Aim, aims, into_reach
-from chamber.scan.lines import coarse_to_fine, exact_lines, strips, swept_from
-from chamber.scan.mount import MOUNT_AXES, MountSettings
-from chamber.scan.sampling import Sampling
-from chamber.scan.scan_file import PlanSettings
+from chamber.scan.planning.geometry import Aim, aims, into_reach
+from chamber.scan.planning.lines import coarse_to_fine, exact_lines, strips, swept_from
+from chamber.scan.planning.sampling import Sampling
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.mount import MOUNT_AXES, MountSettings
+from chamber.scan.settings.scan_file import PlanSettings
 
 # Axes are compared over a move of about one step.
 _TYPICAL_STEP_DEG = 5.0

@@ -19,13 +19,13 @@ from chamber.drivers import (
     SweepSetup,
 )
 from chamber.drivers.protocols import Instrument
-from chamber.scan.control import Control
-from chamber.scan.controllers import Angles
-from chamber.scan.instruments import Instruments
-from chamber.scan.motion import Motion
-from chamber.scan.route import Route
-from chamber.scan.setups import check_setup, setup_changes
-from chamber.scan.signals import uninterrupted
+from chamber.scan.driving.control import Control
+from chamber.scan.driving.controllers import Angles
+from chamber.scan.driving.instruments import Instruments
+from chamber.scan.driving.motion import Motion
+from chamber.scan.driving.setups import check_setup, setup_changes
+from chamber.scan.driving.signals import uninterrupted
+from chamber.scan.planning.route import Route
 
 log = logging.getLogger(__name__)
 

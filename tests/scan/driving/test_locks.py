@@ -1,7 +1,7 @@
 import pytest
 
 from chamber import BenchBusyError, Workspace
-from chamber.scan.locks import address_lock
+from chamber.scan.driving.locks import address_lock
 from tests.workspaces import beam_scan
 
 

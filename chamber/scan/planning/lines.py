@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from chamber.arrays import Floats, Ints
-from chamber.scan.mount import AxisSettings
+from chamber.scan.settings.mount import AxisSettings
 
 # The first pass of a coarse-to-fine scan has at least this many lines.
 _FIRST_PASS = 4

@@ -9,10 +9,10 @@ from pydantic import BaseModel, ConfigDict
 
 from chamber.analysis.notice import Notice
 from chamber.drivers import Axis
-from chamber.scan.bench import BenchSettings
-from chamber.scan.route import Route, make_route
-from chamber.scan.sampling import HARMLESS_SHIFT, choose_sampling
-from chamber.scan.scan_file import GridName, Scan
+from chamber.scan.planning.route import Route, make_route
+from chamber.scan.planning.sampling import HARMLESS_SHIFT, choose_sampling
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.scan_file import GridName, Scan
 from chamber.sphere.grid import RingGrid
 from chamber.units import SPEED_OF_LIGHT, format_frequency
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from chamber.arrays import Bools, Floats
 from chamber.drivers import Axis
-from chamber.scan.bench import BenchSettings
-from chamber.scan.mount import SLACK_DEG, AxisSettings, MountKind, MountSettings
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.mount import SLACK_DEG, AxisSettings, MountKind, MountSettings
 
 
 @dataclass(frozen=True)

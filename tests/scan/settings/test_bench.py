@@ -3,8 +3,8 @@ import re
 import pytest
 
 from chamber.errors import InputError
-from chamber.scan import bench as bench_module
-from chamber.scan.bench import BenchSettings, load_bench
+from chamber.scan.settings import bench as bench_module
+from chamber.scan.settings.bench import BenchSettings, load_bench
 
 
 def load(tmp_path, text, encoding="utf-8"):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from chamber.errors import InputError
-from chamber.scan.bench import parse_bench
-from chamber.scan.plan import make_plan
-from chamber.scan.scan_file import parse_scan
+from chamber.scan.planning.plan import make_plan
+from chamber.scan.settings.bench import parse_bench
+from chamber.scan.settings.scan_file import parse_scan
 from tests.scan.benches import SimulatedMount, plan_of, scan_of
 
 GRIDS = ["equi-angle", "equi-area", "compact"]

@@ -8,9 +8,9 @@ import numpy as np
 from chamber.analysis.notice import Notice
 from chamber.arrays import Ints
 from chamber.errors import InputError
-from chamber.scan.bench import BenchSettings
-from chamber.scan.mount import MOUNT_AXES, SLACK_DEG, MountSettings
-from chamber.scan.scan_file import MAX_POINTS, PlanSettings, Scan
+from chamber.scan.settings.bench import BenchSettings
+from chamber.scan.settings.mount import MOUNT_AXES, SLACK_DEG, MountSettings
+from chamber.scan.settings.scan_file import MAX_POINTS, PlanSettings, Scan
 from chamber.sphere import criterion
 from chamber.sphere.grid import RingGrid
 from chamber.sphere.grids import compact, equi_angle, equi_area

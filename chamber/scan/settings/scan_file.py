@@ -17,7 +17,7 @@ from pydantic import (
 
 from chamber.arrays import Complexes, Floats
 from chamber.errors import InputError
-from chamber.scan.toml_file import read_toml, validate
+from chamber.scan.settings.toml_file import read_toml, validate
 from chamber.settings import Count, Settings, beside
 from chamber.units import Angle, Area, Duration, Frequency, Length, format_frequency
 

@@ -1,0 +1,1 @@
+"""From a scan and a bench to points and a route. Nothing here moves."""

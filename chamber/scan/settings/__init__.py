@@ -1,0 +1,1 @@
+"""What scan files and bench files say, and how they are read."""
