@@ -92,7 +92,7 @@ def print_warnings(warnings: Iterable[Notice]) -> None:
 
 
 def table(*headings: str) -> Table:
-    listing = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    listing = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
     for heading in headings:
         listing.add_column(heading, overflow="fold")
     return listing

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 import typer
 from rich import progress as bars
+from rich.console import RenderableType
+from rich.text import Text
 
 from chamber.cli.common import console, print_json, say
 from chamber.cli.result_tables import print_result
@@ -26,6 +28,16 @@ if TYPE_CHECKING:
 _LOG_EVERY_S = 10.0
 
 
+class _Bar(bars.Progress):
+    """The estimate has a line of its own, so that both fit in 80 columns."""
+
+    estimate = ""
+
+    def get_renderables(self) -> Iterator[RenderableType]:
+        yield from super().get_renderables()
+        yield Text(self.estimate)
+
+
 class Follower:
     """A progress listener: a bar on a terminal, or else a line now and then for the log.
 
@@ -36,12 +48,11 @@ class Follower:
 
     def __init__(self, jsonl: bool = False) -> None:
         self._jsonl = jsonl
-        self._estimate = ""
         self._run: int | None = None
         self._logged_at = time.monotonic()
-        self._bar = bars.Progress(
+        self._bar = _Bar(
             bars.TextColumn("{task.description}", markup=False),
-            bars.BarColumn(bar_width=20),
+            bars.BarColumn(bar_width=30),
             bars.TextColumn("{task.fields[state]}", markup=False),
             console=console(stderr=True),
             transient=True,
@@ -67,7 +78,7 @@ class Follower:
     def __call__(self, progress: Progress) -> None:
         self._run = progress.run
         if progress.estimate:
-            self._estimate = _describe(progress.estimate)
+            self._bar.estimate = _describe(progress.estimate)
             if self._jsonl:
                 with redirect_stdout(self._stdout):
                     print_json(progress.estimate)
@@ -77,27 +88,28 @@ class Follower:
                 description=f"Run {progress.run}",
                 completed=progress.samples,
                 total=progress.planned,
-                state=self._state(progress),
+                state=_state(progress),
             )
         elif time.monotonic() - self._logged_at > _LOG_EVERY_S:
             self._logged_at = time.monotonic()
-            say(f"Run {progress.run}: {self._state(progress)}")
+            say(f"Run {progress.run}: {_state(progress)}. {self._bar.estimate}")
 
-    def _state(self, progress: Progress) -> str:
-        left = format_duration(progress.remaining_s)
-        return f"{progress.samples:,}/{progress.planned:,}, {left} left{self._estimate}"
+
+def _state(progress: Progress) -> str:
+    left = format_duration(progress.remaining_s)
+    return f"{progress.samples:,} of {progress.planned:,}, {left} left"
 
 
 def _describe(estimate: Result) -> str:
     middle = estimate.results[len(estimate.results) // 2] if estimate.results else None
     if middle is None or middle.directivity_dbi is None:
         return ""
-    text = f", D ≈ {middle.directivity_dbi:.2f} dBi"
+    text = f"Provisional: directivity {middle.directivity_dbi:.2f} dBi"
     if middle.realized_gain_dbi is not None:
-        text += f", realized gain ≈ {middle.realized_gain_dbi:.2f} dBi"
+        text += f", realized gain {middle.realized_gain_dbi:.2f} dBi"
     if len(estimate.results) > 1 and middle.frequency_hz:
         text += f" at {format_frequency(middle.frequency_hz)}"
-    return f"{text} (provisional)"
+    return text
 
 
 @contextmanager
