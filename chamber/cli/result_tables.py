@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from chamber.cli.common import console, print_warnings, say, show, table
 from chamber.units import format_frequency
+from chamber.views.words import direction
 
 if TYPE_CHECKING:
     from chamber.analysis.results import FrequencyResult, Result
@@ -25,18 +26,12 @@ def _share(value: float | None) -> str:
     return "" if value is None else f"{value:.1%}"
 
 
-def _direction(at: FrequencyResult) -> str:
-    if at.peak_theta_deg is None or at.peak_phi_deg is None:
-        return ""
-    return f"{at.peak_theta_deg:.1f}°, {round(at.peak_phi_deg, 1) % 360:.1f}°"
-
-
 # A column is left out where it is empty at every frequency.
 _COLUMNS: dict[str, Callable[[FrequencyResult], str]] = {
     "Frequency": lambda at: format_frequency(at.frequency_hz) if at.frequency_hz else "",
     "Directivity\ndBi": lambda at: _level(at.directivity_dbi, at.directivity_uncertainty_db),
     "The file's\ndBi": lambda at: _level(at.stated_directivity_dbi),
-    "Peak\ntheta, phi": _direction,
+    "Peak\ntheta, phi": lambda at: direction(at.peak_theta_deg, at.peak_phi_deg),
     "Gain\ndBi": lambda at: _level(
         at.gain_dbi, at.gain_uncertainty_db if at.realized_gain_dbi is None else None
     ),

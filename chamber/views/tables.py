@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from chamber.analysis.parameters.figures import Bandwidth
 from chamber.analysis.results import FrequencyResult, Result
 from chamber.views.snapshot import frequency_name
-from chamber.views.words import level, percent, sentence
+from chamber.views.words import direction, level, percent, sentence
 
 MOST_ROWS = 21
 
@@ -49,9 +49,7 @@ def _levels(at: FrequencyResult) -> list[tuple[str, str, tuple[str, str]]]:
 
 
 def _direction(at: FrequencyResult) -> str:
-    if at.peak_theta_deg is None or at.peak_phi_deg is None:
-        return ""
-    return f"{at.peak_theta_deg:.1f}°, {round(at.peak_phi_deg, 1) % 360:.1f}°"
+    return direction(at.peak_theta_deg, at.peak_phi_deg)
 
 
 def tiles(at: FrequencyResult) -> list[Tile]:

@@ -28,6 +28,14 @@ def level(value_db: float | None, uncertainty_db: float | None) -> tuple[str, st
     return signed(value_db, decimals), f"± {steps / 10**decimals:.{decimals}f}"
 
 
+def direction(theta_deg: float | None, phi_deg: float | None) -> str:
+    """Where theta rounds to a pole, phi means nothing and is shown as 0."""
+    if theta_deg is None or phi_deg is None:
+        return ""
+    shown_phi = round(phi_deg, 1) % 360 if round(theta_deg, 1) % 180 else 0
+    return f"{theta_deg:.1f}°, {shown_phi:.1f}°"
+
+
 def greek(text: str) -> str:
     return re.sub(r"\b(theta|phi)\b", lambda word: _GREEK[word[0]], text)
 
