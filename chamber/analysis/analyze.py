@@ -16,6 +16,7 @@ from chamber.analysis.pattern import Pattern
 from chamber.analysis.peak import largest_sample
 from chamber.analysis.peak_search import best_peak
 from chamber.analysis.results import Extent, FrequencyResult, Result
+from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.total_power import mean_power, why_no_total
 from chamber.analysis.uncertainty import Errors
 
@@ -85,15 +86,14 @@ def _figures(evaluator: Evaluator, options: AnalysisOptions) -> tuple[FrequencyR
     best = best_peak(evaluator)
     peak = largest_sample(spectrum) if options.peak == "sample" else best
     reason = why_no_total(pattern, spectrum.samples, coverage)
-    mean = 0.0 if reason else mean_power(spectrum.samples, coverage, options.rule)
-    if not reason and options.rule == "auto" and options.peak == "auto":
-        mean -= noise_in_mean(spectrum)
+    mean = 0.0 if reason else _mean(spectrum, options)
     if not reason and mean <= 0:
         reason = f"the {options.rule} rule gives no weight to the samples that have power"
 
+    any_phi = abs(np.sin(peak.theta)) < 1e-7 and not pattern.turns_at_poles
     result = levels(
         float(pattern.frequencies_hz[index]),
-        (peak.theta, peak.phi, peak.power * spectrum.unit),
+        (peak.theta, 0.0 if any_phi else peak.phi, peak.power * spectrum.unit),
         reason or mean * spectrum.unit,
         pattern.scale,
         None if pattern.reflection is None else complex(pattern.reflection[index]),
@@ -107,3 +107,9 @@ def _figures(evaluator: Evaluator, options: AnalysisOptions) -> tuple[FrequencyR
         result.gain_budget = errors.of_gain(peak.power)
         result.gain_uncertainty_db = result.gain_budget.total_db
     return result, errors
+
+
+def _mean(spectrum: Spectrum, options: AnalysisOptions) -> float:
+    if options.rule != "auto":
+        return mean_power(spectrum.samples, spectrum.coverage, options.rule)
+    return spectrum.mean - (noise_in_mean(spectrum) if options.peak == "auto" else 0)

@@ -11,7 +11,6 @@ import numpy as np
 from chamber.analysis.noise import noise_by_degree
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
-from chamber.analysis.total_power import mean_power
 from chamber.sphere.series import Series
 
 # With more noise than this in the total, the error in the noise would swamp what is left.
@@ -31,9 +30,8 @@ def noise_in_mean(spectrum: Spectrum) -> float:
     """What to subtract from the mean power."""
     if not _can_denoise(spectrum):
         return 0.0
-    mean = mean_power(spectrum.samples, spectrum.coverage)
     area = float(spectrum.coverage.weights().sum()) / (4 * np.pi)
-    return min(spectrum.components * spectrum.noise * area, _MOST_TAKEN_OUT * mean)
+    return min(spectrum.components * spectrum.noise * area, _MOST_TAKEN_OUT * spectrum.mean)
 
 
 def filtered(spectrum: Spectrum) -> Filtered | None:

@@ -1,6 +1,6 @@
 """A pattern's values between its samples."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,10 @@ class Evaluator:
 
     def __init__(self, pattern: Pattern, frequency_index: int) -> None:
         self.spectrum = Spectrum(pattern, frequency_index)
+
+    @property
+    def uses_a_series(self) -> bool:
+        return self._power_series is not None
 
     def power(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         theta, phi = _paired(theta, phi)
@@ -113,16 +117,17 @@ class Evaluator:
 
     def _interpolator(self, values: Values) -> LocalInterpolator:
         coverage, grid = self.spectrum.coverage, self.spectrum.pattern.grid
+        local = partial(LocalInterpolator, one_polarisation=self.spectrum.pattern.turns_at_poles)
         if coverage.extent == "cuts":
             counts = np.bincount(grid.point_ring[coverage.measured], minlength=grid.rings)
-            return LocalInterpolator(grid, values, counts >= _FEWEST_POINTS_IN_A_CONICAL_CUT)
+            return local(grid, values, counts >= _FEWEST_POINTS_IN_A_CONICAL_CUT)
         whole = coverage.whole
         bridged = np.add.reduceat(coverage.shares, whole.starts[:-1]) > 1 - 1e-9
         laid = coverage.laid_out(values)
         laid[(coverage.sources < 0) & ~bridged[whole.point_ring]] = np.nan
         kept = whole.theta <= (HORIZON if coverage.mirrored and np.iscomplexobj(laid) else np.inf)
         rings = RingGrid(whole.theta[kept], whole.counts[kept], whole.offsets[kept])
-        return LocalInterpolator(rings, laid[kept[whole.point_ring]], np.ones(rings.rings, bool))
+        return local(rings, laid[kept[whole.point_ring]], np.ones(rings.rings, bool))
 
 
 def _locally(interpolator: LocalInterpolator, theta: Floats, phi: Floats) -> Values:

@@ -35,7 +35,7 @@ def levels(
     result = FrequencyResult(
         frequency_hz=_known(frequency_hz),
         peak_theta_deg=math.degrees(theta),
-        peak_phi_deg=0.0 if abs(math.sin(theta)) < 1e-7 else round(math.degrees(phi), 9) % 360,
+        peak_phi_deg=round(math.degrees(phi), 9) % 360,
     )
     if isinstance(mean, str):
         result.absent["directivity_dbi"] = mean

@@ -21,6 +21,7 @@ _POINTS_IN_A_YARDSTICK = 5000
 # Where noise makes up more than this of the power, scatter hardly changes with its share.
 _MOSTLY_NOISE = 0.55
 _WIDE_RING = 0.8
+_FEWEST_BENDS = 4
 
 
 def noise_in_field(grid: RingGrid, tail: Tail) -> float:
@@ -58,10 +59,14 @@ def most_noise(power: Floats, components: int) -> float:
     return max(float(np.min(bounds * _ALLOWANCES)), 0.0)
 
 
-def noise_in_repeats(repeats: Values) -> float:
+def noise_in_repeats(repeats: list[Values]) -> float | None:
     """From second differences of the amplitude, which a steady drift does not enter."""
-    amplitudes = np.sqrt(np.abs(total_power(repeats)))
-    return float(np.mean(np.diff(amplitudes, 2) ** 2)) / 3
+    bends = [bend for series in repeats for bend in np.diff(amplitudes_of(series), 2)]
+    return float(np.mean(np.square(bends))) / 3 if len(bends) >= _FEWEST_BENDS else None
+
+
+def amplitudes_of(readings: Values) -> Floats:
+    return np.asarray(np.sqrt(np.abs(total_power(readings))))
 
 
 @lru_cache(maxsize=4)

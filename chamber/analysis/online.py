@@ -71,7 +71,8 @@ class OnlineEstimate:
         if means is not None and means[index] > 0:
             mean = float(means[index])
         point = self._peak_points[index]
-        peak = float(self._grid.point_theta[point]), float(self._grid.point_phi[point]), power
+        theta, phi = self._grid.point_theta[point], self._grid.point_phi[point]
+        peak = float(theta), 0.0 if at_pole(theta) else float(phi), power
         reflection = None if self.reflection is None else complex(self.reflection[index])
         result = levels(frequency_hz, peak, mean, self._scale, reflection)
         result.peak_method = "sample"

@@ -38,7 +38,10 @@ class Conditions:
     position_error_deg: float | None = None
     """RMS distance on the sphere between where samples were meant to be and where they were."""
     repeats: Values | None = None
-    """One direction measured again and again in the scan: (frequency, repeat, part)."""
+    """One direction measured again and again in the scan: (frequency, repeat, part).
+
+    After a repeat of NaN, those of another direction follow.
+    """
     scale_uncertainty_db: Floats | None = None
     """The calibration's own 95% uncertainty."""
 
@@ -65,6 +68,11 @@ class Pattern:
     @property
     def has_phase(self) -> bool:
         return bool(np.iscomplexobj(self.values))
+
+    @property
+    def turns_at_poles(self) -> bool:
+        """Whether it is E-theta or E-phi alone, whose power at a pole depends on phi."""
+        return self.components in ("theta", "phi")
 
     @cached_property
     def power(self) -> Floats:

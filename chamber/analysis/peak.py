@@ -12,6 +12,7 @@ from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
 from chamber.arrays import Floats
 from chamber.sphere.grids import is_compact
+from chamber.sphere.local_top import lobes, local_top
 from chamber.sphere.maximum import STENCIL, Summit, maximum, total_power
 from chamber.sphere.series import Series
 from chamber.sphere.vectors import displaced, folded
@@ -20,6 +21,7 @@ from chamber.sphere.vectors import displaced, folded
 _HARMLESS = 1e-3
 _MOST_ERROR = 0.02
 _NO_RISE = 1e-10
+_MOST_LOBES = 4
 # The error over the size of a tail that does not fall at all.
 _MOST_FACTOR = 3.0
 # A filter that leaves the peak further below the largest sample has taken more than noise.
@@ -60,7 +62,7 @@ class _Interpolant:
             error = amplitude * (2 + amplitude)
         else:
             error = self.factor * float(np.abs(values).max())
-        if np.sin(theta) > spacing:
+        if np.sin(theta) > spacing or series.one_polarisation:
             return error
         # A series that is right has one power at a pole, from whichever side it is reached.
         pole = np.array([np.pi * round(theta / np.pi)])
@@ -84,7 +86,7 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
     if spectrum.coverage.extent == "cuts" and (along := _peak_along_a_cut(evaluator, sample)):
         return along
     if spectrum.power is None:
-        return Peak(*sample, _rise_between_samples(evaluator, sample), "sample")
+        return _by_local_fits(evaluator, sample, _rise_between_samples(evaluator, sample))
     tails = [spectrum.power] if spectrum.power_suffices else [spectrum.power, spectrum.field]
     choices = [choice for tail in tails if tail for choice in _interpolants(tail)]
     errors = [choice.error_near(sample.theta, sample.phi) for choice in choices]
@@ -95,13 +97,34 @@ def peak_on_grid(evaluator: Evaluator) -> Peak:
     rise = top.power - sample.power
     inside = spectrum.coverage.complete or np.isfinite(evaluator.power(top.theta, top.phi))
     if not inside or (error > _HARMLESS and error > min(rise / 2, _MOST_ERROR)):
-        return Peak(*sample, error + max(rise, 0), "sample")
+        return _by_local_fits(evaluator, sample, error + max(rise, 0))
     if is_compact(spectrum.coverage.whole) and not best.series.is_field:
         # Here the tail is too short to show whether it goes on falling or is already noise.
         error = max(error, replace(best, factor=_MOST_FACTOR).error_near(top.theta, top.phi))
     if rise < _NO_RISE:
         return Peak(*sample, error, "interpolated")
     return Peak(*top, error, "interpolated")
+
+
+def _by_local_fits(evaluator: Evaluator, sample: Summit, most_rise: float) -> Peak:
+    """The top of the highest lobe where that is smooth, and otherwise the largest sample."""
+    spectrum = evaluator.spectrum
+    peak = Peak(*sample, most_rise, "sample")
+    if spectrum.coverage.extent == "cuts" or is_compact(spectrum.coverage.whole):
+        return peak
+    grid, highest_possible = spectrum.pattern.grid, 0.0
+    for tried, point in enumerate(lobes(grid, spectrum.samples, sample.power - most_rise)):
+        fitted = local_top(grid, spectrum.samples, point) if tried < _MOST_LOBES else None
+        if fitted is None or fitted[1] > _MOST_ERROR:
+            highest_possible = max(highest_possible, spectrum.samples[point] + most_rise)
+            break
+        top, error = fitted
+        highest_possible = max(highest_possible, top.power + error)
+        clear = top.power > max(peak.power, sample.power + error)
+        if clear and evaluator.power(top.theta, top.phi) > 0:
+            peak = Peak(*top, error, "interpolated")
+    least_error = peak.error if peak.method == "sample" else 0.0
+    return replace(peak, error=max(least_error, float(highest_possible) - peak.power))
 
 
 def _above_ground(spectrum: Spectrum, top: Summit) -> Summit:

@@ -8,7 +8,6 @@ import numpy as np
 from chamber.analysis.extent import MOST_MISSING
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
-from chamber.analysis.total_power import mean_power
 from chamber.arrays import Floats
 from chamber.sphere.criterion import MARGIN
 from chamber.sphere.fitting import fit
@@ -77,7 +76,7 @@ def _overruns_compact(spectrum: Spectrum, power: Tail, peak: float) -> bool:
     """This grid need not resolve the power, so an aliased one alone proves nothing."""
     # Harrington's bound: N modes give a directivity of N² + 2N at most.
     modes = max(power.series.theta_limit - MARGIN, 0) + _MODES_OF_ANY_SIZE
-    if modes * (modes + 2) * mean_power(spectrum.samples, spectrum.coverage) < peak:
+    if modes * (modes + 2) * spectrum.mean < peak:
         return True
     if _end(spectrum, power) is not None:
         return False

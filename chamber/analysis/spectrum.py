@@ -15,12 +15,13 @@ from chamber.analysis.noise import (
 )
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.tail import Tail
+from chamber.analysis.total_power import mean_power
 from chamber.arrays import Floats, Values
 from chamber.sphere.centring import centred
 from chamber.sphere.fitting import can_fit, fit
 from chamber.sphere.grids import is_compact
 from chamber.sphere.maximum import total_power
-from chamber.sphere.poles import one_polarisation_with_whole_poles
+from chamber.sphere.poles import single_poles
 from chamber.units import SPEED_OF_LIGHT
 
 # Shares of a spectrum's energy in its tail: too little to matter, and little enough to interpolate.
@@ -32,7 +33,6 @@ _MOST_IN_A_TAIL = 0.03
 # of the pattern's variation, is taken for aliasing unless repeated readings show it too.
 _LOUDEST_NOISE = 0.01
 _FLATTEST_NOISE = 0.25
-_FEWEST_REPEATS = 6
 # Two estimates of one noise may differ by this factor.
 _SAME_NOISE = 4
 # More of the samples than this at the lowest level make a floor rather than a null.
@@ -86,10 +86,20 @@ class Spectrum:
         """None where the samples are not spread well enough for a series."""
         if self.coverage.extent == "cuts" or not can_fit(self.coverage.whole):
             return None
-        grid, power = self.coverage.whole, self.coverage.laid_out(self.samples[:, None])
-        if self.components == 1:
-            grid, power = one_polarisation_with_whole_poles(grid, power)
-        return Tail(fit(grid, power))
+        whole, power = self.coverage.whole, self.coverage.laid_out(self.samples[:, None])
+        return Tail(fit(whole, power, one_polarisation=self.pattern.turns_at_poles))
+
+    @cached_property
+    def mean(self) -> float:
+        """The power over the whole sphere, by the best rule and with its noise."""
+        grid, samples = self.pattern.grid, self.samples
+        if self.pattern.turns_at_poles and self.power:
+            # The one reading at a pole is not the mean round it.
+            poles = single_poles(grid)
+            series, samples = self.power.series, samples.copy()
+            rings = series.on_rings(grid.theta[poles])
+            samples[grid.starts[poles]] = rings[:, series.phi_limit, 0].real
+        return mean_power(samples, self.coverage)
 
     @property
     def power_suffices(self) -> bool:
@@ -195,16 +205,16 @@ class Spectrum:
         return 2 if self.pattern.components in ("theta-phi", "total") else 1
 
     @cached_property
-    def repeats(self) -> Values | None:
-        """The readings of the reference direction, shaped (repeat, component)."""
+    def repeats(self) -> list[Values]:
+        """The readings of each reference direction, shaped (repeat, component)."""
         if self.pattern.conditions.repeats is None:
-            return None
+            return []
         repeats = self.pattern.conditions.repeats[self.index]
-        repeats = repeats[np.isfinite(repeats).all(axis=1)]
-        return np.asarray(repeats * self.unit ** (-0.5 if np.iscomplexobj(repeats) else -1))
+        repeats = repeats * self.unit ** (-0.5 if np.iscomplexobj(repeats) else -1)
+        read = np.isfinite(repeats).all(axis=1)
+        series = np.split(repeats[read], np.flatnonzero(np.diff(np.flatnonzero(read)) > 1) + 1)
+        return [readings for readings in series if len(readings) > 1]
 
     @cached_property
     def _noise_in_repeats(self) -> float | None:
-        if self.repeats is None or len(self.repeats) < _FEWEST_REPEATS:
-            return None
         return noise_in_repeats(self.repeats)

@@ -38,12 +38,11 @@ def why_no_total(pattern: Pattern, power: Floats, coverage: Coverage) -> str | N
     """The reason that the samples do not determine the total power, if they do not."""
     if coverage.extent == "cuts":
         return "cuts alone do not determine the total power"
+    mean = mean_power(power, coverage)
     if coverage.extent != "sector" and coverage.missing <= MOST_MISSING:
-        return None if mean_power(power, coverage) > 0 else "the total power is not above zero"
+        return None if mean > 0 else "the total power is not above zero"
     if coverage.extent == "half-space" and coverage.measured.all():
-        if hidden_power(power, coverage) < _FAINT_RIM * coverage.missing * mean_power(
-            power, coverage
-        ):
+        if hidden_power(power, coverage) < _FAINT_RIM * coverage.missing * mean:
             return None
         if not pattern.ground_plane:
             return (

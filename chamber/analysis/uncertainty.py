@@ -8,12 +8,14 @@ import numpy as np
 
 from chamber.analysis.denoising import noise_in_mean
 from chamber.analysis.levels import decibels
+from chamber.analysis.noise import amplitudes_of
 from chamber.analysis.peak import Peak
 from chamber.analysis.resolution import Shortfall, power_outruns_compact_grid, shortfall
 from chamber.analysis.results import Budget
 from chamber.analysis.spectrum import Spectrum
 from chamber.analysis.tail import Tail
-from chamber.analysis.total_power import hidden_power, mean_power
+from chamber.analysis.total_power import hidden_power
+from chamber.arrays import Values
 from chamber.sphere.maximum import total_power
 from chamber.sphere.quadrature import band_weights, cosine_integrals, ring_weights
 from chamber.sphere.series import Series
@@ -75,37 +77,27 @@ class Errors:
 
     @cached_property
     def drift_db(self) -> float:
-        """The range of the reference direction's level, beyond what noise explains."""
-        repeats = self.spectrum.repeats
-        if repeats is None or len(repeats) < 2:
-            return 0.0
-        amplitudes = np.sqrt(np.abs(total_power(repeats)))
-        noise = self.spectrum.noise
-        if self.peak.method == "search":
-            # Its error is four deviations of a power, and shows noise that the grid could not.
-            noise = max(noise, (self.peak.error / 4) ** 2)
-        # The range of k normal readings is seldom over 2 + 2√(ln k) deviations.
-        of_noise = (2 + 2 * math.sqrt(math.log(len(repeats)))) * math.sqrt(noise / 2)
-        change = math.sqrt(max(np.ptp(amplitudes) ** 2 - of_noise**2, 0))
-        # In a deep null the least error in position would pass for drift.
-        return 2 * _in_db(change / max(float(amplitudes.mean()), 0.01))
+        return sum((_level_drift_db(each, self._most_noise) for each in self.spectrum.repeats), 0.0)
 
     @cached_property
     def phase_drift_deg(self) -> float:
-        repeats = self.spectrum.repeats
-        if repeats is None or len(repeats) < 2 or not np.iscomplexobj(repeats):
-            return 0.0
-        if total_power(repeats).min() < max(1000 * self.spectrum.noise, 1e-4):
-            return 0.0
-        return math.degrees(np.ptp(np.unwrap(np.angle(repeats @ repeats[0].conj()))))
+        return sum(
+            (_phase_drift_deg(each, self._most_noise) for each in self.spectrum.repeats), 0.0
+        )
+
+    @property
+    def _most_noise(self) -> float:
+        """A search's error is four deviations of a power, and shows noise that a grid may not."""
+        searched = (self.peak.error / 4) ** 2 if self.peak.method == "search" else 0.0
+        return max(self.spectrum.noise, searched)
 
     @cached_property
     def _mean(self) -> float:
         return self._measured_mean - noise_in_mean(self.spectrum)
 
-    @cached_property
+    @property
     def _measured_mean(self) -> float:
-        return max(mean_power(self.spectrum.samples, self.spectrum.coverage), 1e-12)
+        return max(self.spectrum.mean, 1e-12)
 
     @cached_property
     def _peak_noise(self) -> float:
@@ -155,6 +147,22 @@ class Errors:
         halves = [band_weights(whole.theta[first::2]) @ means[first::2] for first in (0, 1)]
         full = ring_weights(whole) @ means
         return float(np.abs(np.array(halves) / full - 1).max())
+
+
+def _level_drift_db(readings: Values, noise: float) -> float:
+    """The range of one direction's level, beyond what noise explains."""
+    amplitudes = amplitudes_of(readings)
+    # The range of k normal readings is over 3 + 2√(ln k) deviations once in a thousand times.
+    of_noise = (3 + 2 * math.sqrt(math.log(len(readings)))) * math.sqrt(noise / 2)
+    change = math.sqrt(max(np.ptp(amplitudes) ** 2 - of_noise**2, 0))
+    # In a deep null the least error in position would pass for drift.
+    return 2 * _in_db(change / max(float(amplitudes.mean()), 0.01))
+
+
+def _phase_drift_deg(readings: Values, noise: float) -> float:
+    if not np.iscomplexobj(readings) or total_power(readings).min() < max(1000 * noise, 1e-4):
+        return 0.0
+    return math.degrees(np.ptp(np.unwrap(np.angle(readings @ readings[0].conj()))))
 
 
 def _mean_of(series: Series) -> float:

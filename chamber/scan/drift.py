@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from chamber.analysis.pattern import power_of
-from chamber.arrays import Floats, Ints, Values
+from chamber.arrays import Ints, Values
 
 # A direction this much stronger than the reference takes its place: 6 dB.
 _STRONGER = 4.0
@@ -22,22 +21,14 @@ class DriftReference:
 
 
 def chained_repeats(steps: Ints, originals: Values, repeats: Values) -> Values:
-    """One direction's history, shaped (frequency, repeat, 1), from repeats of several steps.
+    """Each reference's readings in turn, parted by NaN, shaped (frequency, repeat, port).
 
     Repeat k is of steps[k], which first gave originals[k]; both are (repeat, frequency, port).
-    A new reference is taken to have been first measured at the level of the repeat before it.
+    They keep their own levels: scaling a weak reference up would scale its noise too.
     """
-    power: Floats = power_of(originals).sum(axis=-1)
-    if np.iscomplexobj(originals):
-        overlap, size = (repeats * originals.conj()).sum(axis=-1), np.sqrt(power[-1])
-    else:
-        overlap, size = repeats.sum(axis=-1), power[-1]
-    ratios = np.divide(overlap, power, out=np.ones_like(overlap), where=power > 0)
-
-    levels = [np.ones_like(ratios[0])]
-    start = levels[0]
-    for k, ratio in enumerate(ratios):
-        if k and steps[k] != steps[k - 1]:
-            start = levels[-1]
-        levels.append(start * ratio)
-    return np.asarray((np.array(levels) * size).T[:, :, None])
+    readings = []
+    for k, repeat in enumerate(repeats):
+        if k == 0 or steps[k] != steps[k - 1]:
+            readings += [np.full_like(repeat, np.nan), originals[k]]
+        readings.append(repeat)
+    return np.stack(readings[1:], axis=1)

@@ -25,11 +25,6 @@ def equi_angle_intervals(modes: int) -> int:
     return 2 * modes + 1
 
 
-def equi_angle_size(intervals: int) -> int:
-    """Points of the equi-angle grid with equal steps in both angles, and each pole once."""
-    return (intervals - 1) * 2 * intervals + 2
-
-
 def equi_area_regions(modes: int) -> int:
     """The fewest regions, and so points, that leave none larger than an equi-angle cell."""
     return math.ceil(4 * (2 * modes + 1) ** 2 / math.pi)

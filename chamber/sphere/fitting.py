@@ -6,7 +6,13 @@ import numpy as np
 
 from chamber.arrays import Complexes, Floats, Values
 from chamber.sphere.grid import RingGrid
-from chamber.sphere.poles import with_whole_poles
+from chamber.sphere.poles import (
+    POWER_ORDERS,
+    nearest_rings,
+    single_poles,
+    terms_at_pole,
+    with_whole_poles,
+)
 from chamber.sphere.ring_orders import ring_orders
 from chamber.sphere.series import Series, cosine_and_sine_orders, real_times_complex
 from chamber.sphere.vectors import at_pole
@@ -15,6 +21,7 @@ from chamber.sphere.vectors import at_pole
 _MOST_RINGS = 1500
 # How much a fit across uneven rings may magnify an error in the samples.
 _MOST_MAGNIFICATION = 12
+_RINGS_TO_A_POLE = 24
 
 
 def can_fit(grid: RingGrid) -> bool:
@@ -23,17 +30,24 @@ def can_fit(grid: RingGrid) -> bool:
     return bool(enough) and _across_rings(grid) is not None
 
 
-def fit(grid: RingGrid, values: Values) -> Series:
+def fit(grid: RingGrid, values: Values, *, one_polarisation: bool = False) -> Series:
     """Values are shaped (point, component): powers, or the theta and phi parts of a field."""
     inverses = _across_rings(grid)
     assert inverses is not None, "ask can_fit first"
     is_field = np.iscomplexobj(values)
-    rings: Complexes = ring_orders(*with_whole_poles(grid, values, 5))
+    spin = 1 if is_field else 2 if one_polarisation or values.shape[1] == 2 else 0
+    rings: Complexes = ring_orders(*with_whole_poles(grid, values, 5), spin)
+    if one_polarisation:
+        columns = rings.shape[1] // 2 + POWER_ORDERS
+        for pole in single_poles(grid).tolist():
+            nearby = rings[nearest_rings(grid, pole, _RINGS_TO_A_POLE)][:, columns, 0]
+            reading = values[grid.starts[pole], 0]
+            rings[pole, columns, 0] = terms_at_pole(grid, pole, POWER_ORDERS, nearby, reading)
     coefficients = np.empty_like(rings)
     halves = cosine_and_sine_orders(rings.shape[1] // 2, is_field)
     for inverse, orders in zip(inverses, halves, strict=True):
         coefficients[:, orders] = real_times_complex(inverse, rings[:, orders])
-    return Series(coefficients, is_field)
+    return Series(coefficients, is_field, one_polarisation)
 
 
 @lru_cache(maxsize=4)

@@ -4,7 +4,7 @@ import numpy as np
 
 from chamber.arrays import Bools, Floats, Ints, Values
 from chamber.sphere.grid import RingGrid
-from chamber.sphere.poles import with_whole_poles
+from chamber.sphere.poles import one_polarisation_with_whole_poles, with_whole_poles
 from chamber.sphere.vectors import at_pole
 
 _ON_A_SAMPLE = 1e-7
@@ -16,10 +16,13 @@ _STENCIL = np.arange(-1, 3)[:, None]
 class LocalInterpolator:
     """Gives NaN next to a NaN, beyond the rings, and between points of rings not `joined`."""
 
-    def __init__(self, grid: RingGrid, values: Values, joined: Bools) -> None:
+    def __init__(
+        self, grid: RingGrid, values: Values, joined: Bools, *, one_polarisation: bool = False
+    ) -> None:
         """Values are shaped (point, component)."""
         self._is_field = np.iscomplexobj(values)
-        self._grid, values = with_whole_poles(grid, values, _POINTS_ON_A_POLE)
+        spread = one_polarisation_with_whole_poles if one_polarisation else with_whole_poles
+        self._grid, values = spread(grid, values, _POINTS_ON_A_POLE)
         self._parts = np.ascontiguousarray(values, complex if self._is_field else float).view(float)
 
         # Where a pole has no ring, the nearest two carry on over it, half a turn away.

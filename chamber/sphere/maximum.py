@@ -6,7 +6,7 @@ import numpy as np
 
 from chamber.arrays import Floats, Values
 from chamber.sphere.series import Series
-from chamber.sphere.vectors import displaced
+from chamber.sphere.vectors import displaced, folded
 
 # Three by three steps in the tangent plane. The fifth is the centre.
 STENCIL = np.array([(a, b) for a in (-1.0, 0.0, 1.0) for b in (-1.0, 0.0, 1.0)])
@@ -76,9 +76,10 @@ def _best_lobes(power: Floats) -> tuple[Values, Values]:
 def _climb(series: Series, theta: Floats, phi: Floats, spacing: float) -> Summit:
     """Newton's method in the tangent plane, which has no trouble at a pole or along a ridge."""
     h = spacing / 100
+    moved = _moved_in_angles if series.one_polarisation else displaced
     best = Summit(0.0, 0.0, -np.inf)
     for _ in range(_MOST_STEPS):
-        around = total_power(series.at(*displaced(theta[:, None], phi[:, None], h * STENCIL)))
+        around = total_power(series.at(*moved(theta[:, None], phi[:, None], h * STENCIL)))
         top = int(around[:, 4].argmax())
         if around[top, 4] > best.power:
             best = Summit(float(theta[top]), float(phi[top]), float(around[top, 4]))
@@ -92,8 +93,14 @@ def _climb(series: Series, theta: Floats, phi: Floats, spacing: float) -> Summit
         if not hopeful.any():
             break
         moves = h * np.einsum("lij,lj->li", axes, steps)
-        theta, phi = displaced(theta[hopeful], phi[hopeful], moves[hopeful])
-    return best
+        theta, phi = moved(theta[hopeful], phi[hopeful], moves[hopeful])
+    top_theta, beyond = folded(np.array(best.theta))
+    return Summit(float(top_theta), float(best.phi + np.pi * beyond) % (2 * np.pi), best.power)
+
+
+def _moved_in_angles(theta: Floats, phi: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    """One polarisation is smooth through a pole in theta and phi, but not on the sphere."""
+    return theta + steps[..., 0], phi + steps[..., 1]
 
 
 def slope_and_curvature(around: Floats) -> tuple[Floats, Floats]:

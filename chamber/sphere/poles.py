@@ -4,9 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from chamber.arrays import Floats, Ints, Values
+from chamber.arrays import Complexes, Floats, Ints, Values
 from chamber.sphere.grid import RingGrid
 from chamber.sphere.vectors import at_pole
+
+# At a pole E-theta or E-phi alone is A cos φ + B sin φ. These are its orders, and its power's.
+_FIELD_ORDERS = np.array([-1, 1])
+POWER_ORDERS = np.array([-2, 0, 2])
+# More would carry the ripple of an edge to the pole.
+_FEW_RINGS = 3
 
 
 def with_whole_poles(grid: RingGrid, values: Values, count: int) -> tuple[RingGrid, Values]:
@@ -26,20 +32,55 @@ def with_whole_poles(grid: RingGrid, values: Values, count: int) -> tuple[RingGr
     return whole, spread
 
 
-def one_polarisation_with_whole_poles(grid: RingGrid, power: Floats) -> tuple[RingGrid, Floats]:
-    """Round a pole it trades places with the other, whose power the next ring's mean shows."""
-    means = np.add.reduceat(power[:, 0], grid.starts[:-1]) / grid.counts
-    means[[0, -1]] = means[[1, -2]]
-    other = np.maximum(2 * means[grid.point_ring, None] - power, 0)
-    whole, both = with_whole_poles(grid, np.hstack([power, other]), 5)
-    return whole, both[:, :1]
+def one_polarisation_with_whole_poles(
+    grid: RingGrid, values: Values, count: int
+) -> tuple[RingGrid, Values]:
+    """The same for E-theta or E-phi alone, where the next few rings show how it turns."""
+    whole, spread = with_whole_poles(grid, values, count)
+    spread, is_field = spread.copy(), np.iscomplexobj(values)
+    orders = _FIELD_ORDERS if is_field else POWER_ORDERS
+    for pole in single_poles(grid).tolist():
+        found = []
+        for k in nearest_rings(grid, pole, _FEW_RINGS).tolist():
+            ring, phi = values[grid.ring(k), 0], grid.point_phi[grid.ring(k)]
+            if len(ring) <= 2 * orders.max() or np.isnan(ring).any():
+                break
+            found.append(np.exp(-1j * np.outer(orders, phi)) @ ring / len(ring))
+        if found:
+            terms = terms_at_pole(grid, pole, orders, np.array(found), values[grid.starts[pole], 0])
+            ring = np.exp(1j * np.outer(whole.point_phi[whole.ring(pole)], orders)) @ terms
+            spread[whole.ring(pole), 0] = ring if is_field else np.maximum(ring.real, 0)
+    return whole, spread
+
+
+def terms_at_pole(
+    grid: RingGrid, pole: int, orders: Ints, nearby: Complexes, reading: complex
+) -> Complexes:
+    """A pole's terms in phi, from those of the nearest rings, shaped (ring, order).
+
+    Each is extrapolated by Lagrange's polynomial in the squared distance from the pole. Then all
+    are corrected alike, to give the one reading there.
+    """
+    x = (grid.theta[nearest_rings(grid, pole, len(nearby))] - grid.theta[pole]) ** 2
+    terms = np.prod(x / (x - x[:, None] + np.diag(x)), axis=1) @ nearby
+    waves = np.exp(1j * orders * grid.offsets[pole])
+    return np.asarray(terms + (reading - terms @ waves) / waves / len(orders))
+
+
+def single_poles(grid: RingGrid) -> Ints:
+    return np.flatnonzero(at_pole(grid.theta) & (grid.counts == 1))
+
+
+def nearest_rings(grid: RingGrid, pole: int, most: int) -> Ints:
+    steps = np.arange(1, 1 + min(most, (grid.rings - 1) // 2))
+    return steps if pole == 0 else pole - steps
 
 
 @lru_cache(maxsize=8)
 def _widened(grid: RingGrid, count: int) -> tuple[RingGrid, Ints]:
-    single = at_pole(grid.theta) & (grid.counts == 1)
-    whole = RingGrid(grid.theta, np.where(single, count, grid.counts), grid.offsets)
-    return whole, np.flatnonzero(single)
+    single, counts = single_poles(grid), grid.counts.copy()
+    counts[single] = count
+    return RingGrid(grid.theta, counts, grid.offsets), single
 
 
 def _turning_field(field: Values, turns: Floats) -> Values:

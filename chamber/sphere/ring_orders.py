@@ -22,15 +22,18 @@ _FEWEST_ORDERS = 8
 _RIDGE = 1e-6
 
 
-def ring_orders(grid: RingGrid, values: Values) -> Complexes:
-    """Shaped (ring, m from -M to M, component), from values shaped (point, component)."""
+def ring_orders(grid: RingGrid, values: Values, spin: int) -> Complexes:
+    """Shaped (ring, m from -M to M, component), from values shaped (point, component).
+
+    Order m goes as sin^|m - spin| θ at a pole: spin is 1 for a field, 2 for its parts' powers.
+    """
     limit = int(grid.counts.max()) // 2
     bins = np.zeros((grid.rings, grid.counts.max(), values.shape[1]), complex)
     for count, rings, points in _rings_by_count(grid):
         bins[rings, :count] = np.fft.fft(values[points], axis=1, norm="forward")
 
     predicted = []
-    for order, thin, wide, predictor in _predictors(grid, _spin(values)):
+    for order, thin, wide, predictor in _predictors(grid, spin):
         both = np.array([-order, order])
         turns = np.exp(1j * np.outer(grid.offsets, both))[..., None]
         places = both % grid.counts[:, None]
@@ -44,13 +47,6 @@ def ring_orders(grid: RingGrid, values: Values) -> Complexes:
     for rings, columns, guess in predicted:
         orders[rings, columns] = guess
     return np.asarray(orders)
-
-
-def _spin(values: Values) -> int:
-    """Order m goes as sin^|m - spin| θ at a pole: 1 for a field, 2 for its parts' powers."""
-    if np.iscomplexobj(values):
-        return 1
-    return 2 if values.shape[1] == 2 else 0
 
 
 @lru_cache(maxsize=4)

@@ -21,6 +21,8 @@ class Series:
     coefficients: Complexes
     """Shaped (n from 0, m from -M to M, component)."""
     is_field: bool
+    one_polarisation: bool = False
+    """The power of E-theta or E-phi alone, which at a pole still depends on phi."""
 
     @property
     def theta_limit(self) -> int:

@@ -38,6 +38,18 @@ def test_two_powers_keep_their_polarisation_round_a_single_pole(grid):
     assert_close(evaluator.values(0, 0), [1, 0.36], 1e-6)
 
 
+@pytest.mark.parametrize("phase", [True, False])
+@pytest.mark.parametrize(("part", "components"), [(0, "theta"), (1, "phi")])
+def test_one_polarisation_turns_round_a_single_pole(part, components, phase):
+    antenna, poles = random_dipoles(1, 0.15), np.array([0, np.pi])
+    both = sampled(antenna, equi_area(600), phase)
+    pattern = replace(both, values=both.values[..., [part]], components=components)
+    field = antenna.field(poles[:, None], PHI)[..., [part]]
+    assert_close(
+        Evaluator(pattern, 0).on_grid(poles, PHI), field if phase else abs(field) ** 2, 2e-3
+    )
+
+
 @pytest.mark.parametrize("kind", GRIDS)
 def test_an_edge_does_not_ring(kind):
     pattern = power_pattern(

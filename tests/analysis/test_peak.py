@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from chamber.analysis.analyze import AnalysisOptions, analyze
 from chamber.analysis.pattern import Conditions
 from chamber.sphere.grid import RingGrid
-from chamber.sphere.grids import equi_angle
+from chamber.sphere.grids import equi_angle, equi_area
 from tests.sphere.antennas import (
     DICH_DBI,
     DichArray,
@@ -98,6 +99,81 @@ ROUGH = {
 def test_rough_data_does_not_ring(name, grid):
     pattern = power_pattern(ROUGH[name], grid)
     assert 0 <= directivity(pattern) - directivity(pattern, SAMPLE) < 0.005
+
+
+@with_and_without_phase
+@pytest.mark.parametrize("tilt_deg", [0, 2, 11, 174])
+def test_one_polarisation_with_one_reading_at_each_pole(tilt_deg, phase):
+    # A short dipole's E-theta is greatest at right angles to it, in the plane that holds z. Its
+    # mean square is a sixth of the square across z, and two thirds of that along z.
+    axis = direction(np.radians(90 + tilt_deg), 1.0)
+    both = sampled(short_dipole(axis), equi_area(300), phase, scale="gain")
+    pattern = replace(both, values=both.values[..., :1], components="theta")
+    found = analyze(pattern).results[0]
+    assert found.gain_dbi == pytest.approx(0, abs=1e-4)
+    assert found.directivity_dbi == pytest.approx(
+        -10 * np.log10((1 + 3 * axis[2] ** 2) / 6), abs=1e-4
+    )
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_polarisation_that_peaks_on_a_pole_keeps_its_phi():
+    both = sampled(short_dipole((0, 1, 0)), equi_angle(18))
+    pattern = replace(both, values=both.values[..., :1], components="theta")
+    found = analyze(pattern, AnalysisOptions(parameters=True)).results[0]
+    assert found.directivity_dbi == pytest.approx(10 * np.log10(6))
+    assert found.peak_phi_deg % 180 == pytest.approx(90, abs=0.01)
+
+
+def smooth_beam(theta, phi, aim_deg=(55, 25), exponent=4):
+    return ((1 + direction(theta, phi) @ direction(*np.radians(aim_deg))) / 2) ** exponent
+
+
+def jittered(theta, phi, random):
+    slips = random.normal(0, np.radians(0.3), (2, len(theta)))
+    return smooth_beam(theta + slips[0], phi + slips[1])
+
+
+def filled_in(theta, phi, random):
+    between = (smooth_beam(theta, phi - np.pi / 18) + smooth_beam(theta, phi + np.pi / 18)) / 2
+    return np.where(random.random(len(theta)) < 0.1, between, smooth_beam(theta, phi))
+
+
+UNEVEN = RingGrid(np.radians(np.r_[0:30:2, 30:181:10]), np.full(31, 36), np.zeros(31))
+
+
+@pytest.mark.parametrize("fault", [jittered, filled_in])
+@pytest.mark.parametrize("grid", [equi_angle(18), UNEVEN])
+def test_a_smooth_lobe_in_an_imperfect_table(fault, grid):
+    errors = []
+    for seed in range(10):
+        beam = partial(fault, random=np.random.default_rng(seed))
+        found = analyze(power_pattern(beam, grid, scale="gain")).results[0]
+        assert abs(found.gain_dbi) < found.gain_uncertainty_db
+        errors.append(abs(found.gain_dbi))
+    # The nearest samples are 0.054 dB down.
+    assert np.median(errors) < 0.01
+
+
+def test_the_higher_of_two_lobes_on_uneven_rings_may_have_the_lower_sample():
+    def lobes(*at):
+        return smooth_beam(*at, exponent=8) + 0.99 * smooth_beam(*at, (130, 200), exponent=8)
+
+    found = analyze(power_pattern(lobes, UNEVEN, scale="gain")).results[0]
+    assert abs(found.gain_dbi) < found.gain_uncertainty_db < 0.03
+    assert (found.peak_theta_deg, found.peak_phi_deg) == pytest.approx((55, 25), abs=0.3)
+
+
+@pytest.mark.parametrize("name", ROUGH)
+def test_rough_data_on_uneven_rings_does_not_ring(name):
+    pattern = power_pattern(ROUGH[name], UNEVEN)
+    assert 0 <= directivity(pattern) - directivity(pattern, SAMPLE) < 0.005
+
+
+@pytest.mark.parametrize("top", [0.95, 0.9, 0.8])
+def test_a_clipped_beam_on_uneven_rings_does_not_ring(top):
+    clipped = power_pattern(lambda *at: np.minimum(smooth_beam(*at) / top, 1), UNEVEN, scale="gain")
+    assert analyze(clipped).results[0].gain_dbi == pytest.approx(0, abs=1e-9)
 
 
 def test_a_smooth_beam_is_interpolated_though_there_is_an_edge_elsewhere():

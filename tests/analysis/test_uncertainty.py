@@ -6,6 +6,7 @@ import pytest
 
 from chamber.analysis.analyze import AnalysisOptions, analyze
 from chamber.analysis.pattern import Conditions
+from chamber.scan.drift import chained_repeats
 from tests.sphere.antennas import (
     DICH_DBI,
     DichArray,
@@ -119,6 +120,25 @@ def test_drift_in_phase_is_warned_of():
 
 def test_noise_is_not_taken_for_drift():
     assert "drift" not in warnings_of(with_repeats(np.ones(30), snr_db=35))
+
+
+def with_two_references(weak, strong):
+    """Each is one direction's readings: the first on the grid, and then its repeats."""
+    steps = np.repeat([0, 1], [len(weak) - 1, len(strong) - 1])
+    originals, repeats = np.array([weak[0], strong[0]])[steps], np.r_[weak[1:], strong[1:]]
+    chained = chained_repeats(steps, originals[:, None, None] + 0j, repeats[:, None, None] + 0j)
+    return measured(short_dipole(), grid_for("equi-angle", 10), snr_db=50, repeats=chained)
+
+
+def test_the_noise_of_a_weak_early_reference_is_not_taken_for_drift():
+    # Two deviations of the noise are 0.4 dB of the weak one.
+    assert "drift" not in warnings_of(with_two_references([0.1, 0.1045], [1, 1.002, 0.999]))
+
+
+def test_the_drifts_of_successive_references_add_up():
+    weak, strong = 0.4 * 10 ** (np.array([0, 1]) / 20), 10 ** (np.array([0, 0.5, 1]) / 20)
+    found = analyze(with_two_references(weak, strong)).results[0]
+    assert found.directivity_budget.drift_db == pytest.approx(2, abs=0.2)
 
 
 def test_errors_in_position_are_budgeted():

@@ -143,8 +143,7 @@ def test_drift_is_tracked_and_enters_the_uncertainty(tmp_path):
     workspace = workspace_with(tmp_path, simulator=simulator)
     result = workspace.run(scan)
     hours = workspace.details(1).chamber_time_s / 3600
-    levels_db = 20 * np.log10(abs(workspace.pattern(1).conditions.repeats[0, :, 0]))
-    assert levels_db[-1] - levels_db[0] == pytest.approx(6 * hours, rel=0.2)
+    assert result.results[0].directivity_budget.drift_db == pytest.approx(6 * hours, rel=0.2)
     assert "drift" in codes(result)
     at = result.results[0]
     assert abs(at.directivity_dbi - 10 * np.log10(1.5)) < at.directivity_uncertainty_db

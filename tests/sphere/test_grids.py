@@ -19,7 +19,7 @@ def test_the_criterion_for_dichs_array():
     assert criterion.mode_limit(5, FREQUENCY_HZ) == 41
     intervals = criterion.equi_angle_intervals(41)
     assert equi_angle(intervals, single_poles=False).size == 13_944
-    assert equi_angle(intervals).size == criterion.equi_angle_size(intervals) == 13_614
+    assert equi_angle(intervals).size == 13_614
     assert equi_area(criterion.equi_area_regions(41)).size == 8_772
     assert compact(41).size == 2_548
 

@@ -71,11 +71,12 @@ def beam_along(
     name: str, power_at: PowerAlong, angles: Floats, power: Floats, on_the_ring: OnTheRing
 ) -> Beam:
     """`angles` go once round the circle in even steps, in degrees, and `power` is taken there."""
-    if not np.any(power > 0):
+    peak = _highest_summit(power_at, angles, power) if np.any(power > 0) else None
+    # Along a plane of nulls, only rounding is above zero.
+    top = 0.0 if peak is None else float(power_at(np.array([peak]))[0])
+    if peak is None or top == 0:
         return Beam(cut=name, absent={"peak_deg": "no power was measured along this cut"})
     step = 360 / len(angles)
-    peak = _highest_summit(power_at, angles, power)
-    top = float(power_at(np.array([peak]))[0])
 
     def relative_at(offsets: Floats) -> Floats:
         return power_at(peak + offsets) / top

@@ -71,8 +71,8 @@ def _heading_from_powers_round_the_pole(evaluator: Evaluator, peak: Direction) -
 
 def _narrowest_heading(evaluator: Evaluator, peak: Direction) -> tuple[float, float]:
     """That and the elongation, on the smallest circle round the peak that shows a clear fall."""
-    power = evaluator.power(*peak.towards(_AROUND, np.r_[0, _RADII][:, None]))
-    falls = 1 - power[1:] / power[0]
+    around = evaluator.power(*peak.towards(_AROUND, _RADII[:, None]))
+    falls = 1 - around / evaluator.power(peak.theta, peak.phi)
     clear = np.flatnonzero(falls.mean(axis=1) > 0.08)
     if not clear.size:
         return 0.0, 0.0
