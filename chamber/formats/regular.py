@@ -11,8 +11,10 @@ from chamber.analysis.pattern import Pattern
 from chamber.arrays import Complexes, Floats, Values
 from chamber.errors import InputError
 from chamber.formats.folding.rings import turned
+from chamber.sphere.poles import single_poles
 
 _SAME_RAD = 1e-7
+_NOTABLE_DB = 0.005
 # Each divides 90°, so that the horizon and the principal planes are on the grid.
 _ROUND_STEPS_DEG = (5, 3, 2.5, 2, 1.5, 1, 0.5, 0.25, 0.2, 0.1)
 
@@ -38,12 +40,13 @@ class RegularGrid:
         pattern = self.pattern.select([frequency_index])
         above = self.theta[self.theta <= (90 + 1e-6 if pattern.ground_plane else np.inf)]
         if self.interpolated:
-            from chamber.analysis.evaluate import Evaluator
-
-            values = Evaluator(pattern, 0).on_grid(np.radians(above), np.radians(phi))
+            values = _interpolated(pattern, np.radians(above), np.radians(phi))
         else:
             rings = np.searchsorted(pattern.grid.theta, np.radians(above) - _SAME_RAD)
             values = values_along(pattern, np.radians(phi))[0, rings]
+            poles = np.isin(rings, single_poles(pattern.grid))
+            if pattern.turns_at_poles and poles.any():
+                values[poles] = _interpolated(pattern, np.radians(above[poles]), np.radians(phi))
         if np.isnan(values).any():
             raise InputError(
                 "this pattern has gaps, which that format cannot mark. Write it as .csv or .nc."
@@ -60,6 +63,12 @@ class RegularGrid:
         if self.interpolated:
             step = self.theta[1] - self.theta[0]
             losses["interpolated"] = f"The pattern was interpolated onto steps of {step:g}°."
+            lost_db = max(map(self._peak_lost_db, range(len(pattern.frequencies_hz))))
+            if lost_db >= _NOTABLE_DB:
+                losses["interpolated"] += (
+                    f" It is too rough for its grid, so the file's peak is up to {lost_db:.2f} dB "
+                    "lower than the pattern's. Write it as .nc to keep the peak."
+                )
         if not pattern.has_phase:
             losses["no-phase"] = "The pattern has no phase, so its fields are written with none."
         if pattern.components in ("total", "single"):
@@ -67,6 +76,24 @@ class RegularGrid:
         elif pattern.components != "theta-phi":
             losses["no-polarisation"] = "The component that was not measured is written as zero."
         return [Notice(code=code, message=message) for code, message in losses.items()]
+
+    def _peak_lost_db(self, frequency_index: int) -> float:
+        """A series keeps the peak between the steps. Cubics cut it off at the largest sample."""
+        from chamber.analysis.evaluate import Evaluator
+        from chamber.analysis.peak_search import best_peak
+
+        evaluator = Evaluator(self.pattern, frequency_index)
+        if evaluator.uses_a_series or not np.any(evaluator.spectrum.samples > 0):
+            return 0.0
+        written = np.nanmax(evaluator.power_on_grid(np.radians(self.theta), np.radians(self.phi)))
+        peak = best_peak(evaluator).power * evaluator.spectrum.unit
+        return 10 * math.log10(peak / written) if written > 0 else 0.0
+
+
+def _interpolated(pattern: Pattern, theta: Floats, phi: Floats) -> Values:
+    from chamber.analysis.evaluate import Evaluator
+
+    return Evaluator(pattern, 0).on_grid(theta, phi)
 
 
 def regular_grid(pattern: Pattern, *, whole_sphere: bool = False) -> RegularGrid:

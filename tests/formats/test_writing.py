@@ -1,5 +1,6 @@
 import csv
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -29,6 +30,7 @@ from tests.formats.antenna import (
     assert_fields,
     assert_power,
     db,
+    directions,
     field,
     gain_csv,
     mesh,
@@ -36,6 +38,8 @@ from tests.formats.antenna import (
     read,
     rows,
 )
+from tests.sphere.antennas import patch_power, power_pattern
+from tests.sphere.trials import searched
 
 GRIDS = {"equi-angle": equi_angle(15), "equi-area": equi_area(900), "compact": compact(12)}
 SOLVERS = [".cut", ".ffs", ".ffd"]
@@ -137,6 +141,26 @@ def test_solvers_formats_read_back(back, suffix, grid):
     assert (again.scale, again.frequencies_hz.tolist()) == ("gain", [2e9, 2.45e9])
     assert ("interpolated" in notices) == (grid != "equi-angle")
     assert_fields(again, 0.9, index=1, within=1e-9 if grid == "equi-angle" else 1e-4)
+
+
+@pytest.mark.parametrize("grid", ["equi-angle", "equi-area"])
+def test_one_polarisation_is_written_turning_round_the_poles(back, grid):
+    both = pattern_on(GRIDS[grid])
+    again, _ = back(replace(both, values=both.values[..., :1], components="theta"), ".ffs")
+    theta, phi = directions(again)
+    poles = theta.round(6) % 180 == 0
+    np.testing.assert_allclose(again.values[0, poles, 0], field(theta, phi)[poles, 0], atol=0.01)
+
+
+def test_a_peak_that_interpolation_cuts_off_is_told_of(tmp_path):
+    patch = SimpleNamespace(power=patch_power)
+    pattern = searched(power_pattern(patch_power, compact(13), scale="gain"), patch)
+    notices = {each.code: each.message for each in write_pattern(pattern, tmp_path / "out.ffs")}
+    lost_db = -db(read_pattern(tmp_path / "out.ffs").power.max())  # The patch's peak is 1.
+    assert lost_db > 0.05
+    assert f"up to {lost_db:.2f} dB lower" in notices["interpolated"]
+    [smooth] = write_pattern(pattern_on(GRIDS["compact"]), tmp_path / "smooth.ffs")
+    assert "dB" not in smooth.message
 
 
 @pytest.mark.parametrize("suffix", SOLVERS)
