@@ -1,13 +1,11 @@
 """Time and memory of the analysis. Each case runs in a process of its own."""
 
-import sys
 import time
-import tracemalloc
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from benchmarks.measuring import in_fresh_process, peak_mb
 from chamber.analysis.analyze import analyze
 from chamber.analysis.online import OnlineEstimate
 from chamber.analysis.pattern import Pattern
@@ -68,18 +66,9 @@ def measure(grid_name: str, frequencies: int, noise: float) -> str:
     began = time.perf_counter()
     result = analyze(blocks(frequencies_hz))
     seconds = time.perf_counter() - began - making_s
-    if sys.platform == "win32":
-        tracemalloc.start()
-        analyze(blocks(frequencies_hz))
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    else:
-        import resource
-
-        unit = 1 if sys.platform == "darwin" else 1024
-        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
     return (
         f"{grid_name:<11}{grid.size:>9,}{frequencies:>13,}{'-60 dB' if noise else 'none':>8}"
-        f"{seconds:>9.1f}{megabytes:>7.0f}{result.results[-1].directivity_dbi:>10.4f}"
+        f"{seconds:>9.1f}{peak_mb():>7.0f}{result.results[-1].directivity_dbi:>10.4f}"
     )
 
 
@@ -96,9 +85,8 @@ def main() -> None:
     print(
         f"{'grid':<11}{'points':>9}{'frequencies':>13}{'noise':>8}{'seconds':>9}{'MB':>7}{'dBi':>10}"
     )
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        for case in CASES:
-            print(pool.submit(measure, *case).result(), flush=True)
+    for case in CASES:
+        print(in_fresh_process(measure, *case), flush=True)
     for grid in (equi_angle(83), equi_angle(263)):
         cost = online_microseconds(grid)
         print(f"Online estimate, {grid.size:,} points × 201 frequencies: {cost:.1f} µs a sample")

@@ -103,8 +103,9 @@ def main() -> None:
         rate = statistics.median(rates)
         print(f"{name:<20}{rate:>9,.0f}{min(rates):>8,.0f}{max(rates):>8,.0f}{ours / rate:>8.2f}")
 
-    for step in (SMALL_STEP, LARGE_STEP):
-        runs = [in_fresh_process(chamber_loop, step) for _ in range(3)]
+    sizes = (SMALL_STEP, LARGE_STEP)
+    pairs = [[in_fresh_process(chamber_loop, step) for step in sizes] for _ in range(3)]
+    for runs in zip(*pairs, strict=True):
         samples, rate, early_mb, late_mb = sorted(runs, key=lambda run: run[1])[1]
         print(
             f"{samples:>7,} samples: {1e6 / rate:.0f} µs each; "

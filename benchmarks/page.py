@@ -1,6 +1,6 @@
 """How soon the page shows a large run, and whether an open page slows a scan.
 
-It needs Playwright and Chromium. Give a folder to keep the large run for the next time.
+It needs Playwright and Chromium.
 """
 
 import shutil
@@ -112,9 +112,9 @@ def spread(times_s: list[float]) -> str:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        large = workspace_with(Path(sys.argv[1] if sys.argv[1:] else scratch, "large"), BENCH)
+        large = workspace_with(Path(scratch, "large"), BENCH)
         with Workspace(large) as workspace:
-            result = workspace.analyze(1) if workspace.runs() else workspace.run(LARGE)
+            result = workspace.run(LARGE)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         print(f"Medians of {REPEATS}, with the range.")
         times_s = [opening_s(browser, large) for _ in range(REPEATS)]

@@ -77,7 +77,12 @@ function tiles(result, at) {
     at.directivity_dbi === null && tile("Directivity", "–"),
     ...LEVELS.map(([label, field, unit]) => at[field] !== null && tile(label, fixed(at[field], 2), unit)),
     efficiency !== null && tile(`${kind} efficiency`, `${fixed(100 * efficiency, 1)}%`),
-    at.peak_theta_deg !== null && tile("Peak θ, φ", `${fixed(at.peak_theta_deg, 1)}°, ${fixed(at.peak_phi_deg, 1)}°`),
+    at.peak_theta_deg !== null && tile("Peak θ, φ", `${fixed(at.peak_theta_deg, 1)}°, ${fixed(peakPhi(at), 1)}°`),
     result.extent !== "cuts" && tile("Sphere covered", `${fixed(100 * result.coverage, 0)}%`),
   ];
+}
+
+// Phi means nothing where theta rounds to a pole.
+function peakPhi(at) {
+  return Math.round(10 * at.peak_theta_deg) % 1800 ? at.peak_phi_deg : 0;
 }
