@@ -51,7 +51,8 @@ def fetch_page(link: str) -> int:
     """Signs in, and fetches the page and every file that it needs. Returns how many."""
     cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
     browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), cookies)
-    waiting, seen = [link], set()
+    browser.open(link, timeout=60).close()
+    waiting, seen = [urllib.parse.urljoin(link, "/")], set()
     while waiting:
         with browser.open(waiting.pop(), timeout=60) as response:
             text, address = response.read().decode(), response.url

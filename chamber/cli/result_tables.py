@@ -18,7 +18,7 @@ _MOST_ROWS = 21
 def _level(value: float | None, uncertainty: float | None = None) -> str:
     if value is None:
         return ""
-    spread = "" if uncertainty is None else f" ±{max(uncertainty, 0.001):.3f}"
+    spread = "" if uncertainty is None else f"±{max(uncertainty, 0.001):.3f}"
     return f"{value:z.3f}{spread}"
 
 

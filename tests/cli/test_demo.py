@@ -12,7 +12,7 @@ def test_the_demo_prints_the_truth_beside_its_result_and_leaves_a_real_bench_alo
     real = {"driver": "grbl", "address": str(tmp_path / "no such port")}
     write_bench(tmp_path, positioner=real, receiver={"driver": "sim"})
     outcome = command("demo")
-    rows = re.findall(r"GHz +([\d.]+) ±[\d.]+ +([\d.]+)", outcome.out)
+    rows = re.findall(r"GHz +([\d.]+)±[\d.]+ +([\d.]+)", outcome.out)
     assert (outcome.status, len(rows)) == (0, 5)
     for measured, true in rows:
         assert float(measured) == pytest.approx(float(true), abs=0.0011)
