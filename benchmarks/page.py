@@ -47,6 +47,7 @@ roll = { speed = 2000, acceleration = 20000 }
 """
 SHORT = {"frequencies": SWEEP, "antenna": {"radius": "12 cm"}, "plan": {"step": 30}}
 ALL_DRAWN = """() => document.querySelector("#run .facts")
+    && document.querySelector("#run .plot.solid")
     && !document.querySelector("#run .plot:not([data-drawn])")"""
 
 

@@ -95,8 +95,9 @@ const updateBand = inTurn(() => {
 });
 
 const update = inTurn(async () => {
-  if (open.form) await load("frequency", choicesOf(open.form));
+  // Its plots are drawn while the daemon works on the frequency's.
   updateBand();
+  if (open.form) await load("frequency", choicesOf(open.form));
 });
 
 async function load(part, query) {
