@@ -115,3 +115,8 @@ def nearest_indices(available_hz: Floats, wanted_hz: Sequence[float]) -> list[in
 def power_of(values: Values) -> Floats:
     """The power of fields; powers are returned as they are."""
     return np.asarray(values.real**2 + values.imag**2 if np.iscomplexobj(values) else values)
+
+
+def field_of(values: Values) -> Values:
+    """The size of the field that powers stand for; fields are returned as they are."""
+    return values if np.iscomplexobj(values) else np.sqrt(np.maximum(values, 0))

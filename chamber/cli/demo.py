@@ -62,7 +62,7 @@ def demo(as_json: JsonOption = False, home: HomeOption = None) -> None:
 
 
 def _write_report(workspace: Workspace, result: Result, path: Path) -> None:
-    from chamber.service.page.stored_run import StoredRun
+    from chamber.stored_run import StoredRun
     from chamber.views.report import Report
 
     assert result.run is not None

@@ -15,7 +15,6 @@ from chamber.cli.common import (
     OnlyOption,
     OverwriteOption,
     SourceArgument,
-    open_workspace,
     print_json,
     print_warnings,
     say,
@@ -26,9 +25,7 @@ from chamber.cli.flags import ANALYSIS_FLAGS, FILE_FLAGS, with_flags
 from chamber.errors import InputError
 
 if TYPE_CHECKING:
-    from chamber.analysis.calibration import Calibration
     from chamber.views.comparison import Comparison
-    from chamber.views.snapshot import Source
 
 commands = typer.Typer()
 
@@ -73,8 +70,7 @@ def report(
     except ValueError as error:
         raise InputError(f"--plot: {error}.") from error
     opened = open_source(source, home, reading, calibration)
-    used = _calibration_used(opened, home, calibration)
-    Report(opened, options, drawing, plotted_hz, used).write(out, overwrite)
+    Report(opened, options, drawing, plotted_hz, opened.calibration).write(out, overwrite)
     show(f"Wrote {out}")
 
 
@@ -119,9 +115,11 @@ def compare(
     frequencies_hz = frequencies_of(only)
     comparison = comparison_of(first, second, tolerance, depth, frequencies_hz)
     if out:
-        used = _calibration_used(first, home, None)
         page = Report(
-            first, plotted_hz=frequencies_hz, calibration=used, against=(second, comparison)
+            first,
+            plotted_hz=frequencies_hz,
+            calibration=first.calibration,
+            against=(second, comparison),
         )
         page.write(out, overwrite)
         say(f"Wrote {out}")
@@ -142,15 +140,6 @@ def _check_name(out: Path, overwrite: bool) -> None:
             f"A report is HTML, so give {out} a name that ends in .html. "
             "For a PDF, print it from a browser."
         )
-
-
-def _calibration_used(source: Source, home: Path | None, instead: str | None) -> Calibration | None:
-    from chamber.views.method import calibration_used
-
-    if source.details is None:
-        return None
-    with open_workspace(home) as workspace:
-        return calibration_used(workspace.store, source.details, instead)
 
 
 def _print_comparison(comparison: Comparison) -> None:

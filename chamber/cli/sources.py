@@ -1,8 +1,10 @@
 """RUN-or-FILE: what the commands that analyse, export and draw are given."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,8 +16,10 @@ from chamber.cli.common import open_workspace
 from chamber.cli.flags import flag_name
 from chamber.errors import InputError
 from chamber.formats.options import ReadOptions
-from chamber.store.records import RunDetails
 from chamber.units import parse_frequency
+
+if TYPE_CHECKING:
+    from chamber.stored_run import StoredRun
 
 Model = TypeVar("Model", bound=BaseModel)
 Flags = dict[str, Any]
@@ -57,28 +61,13 @@ def frequencies_of(texts: list[str] | None) -> list[float] | None:
 class FileSource:
     whole: Pattern
     details: None = None
+    calibration: None = None
 
     def pattern(self, frequencies_hz: list[float] | None = None) -> Pattern:
         return self.whole.nearest(frequencies_hz)
 
     def result(self, options: AnalysisOptions, frequencies_hz: list[float] | None = None) -> Result:
         return analyze(self.pattern(frequencies_hz), options)
-
-
-class RunSource:
-    def __init__(self, run: int, home: Path | None, calibration: str | None) -> None:
-        self._workspace, self._run, self._calibration = open_workspace(home), run, calibration
-        self.details: RunDetails = self._workspace.details(run)
-
-    def pattern(self, frequencies_hz: list[float] | None = None) -> Pattern:
-        return self._workspace.pattern(
-            self._run, frequencies_hz=frequencies_hz, calibration=self._calibration
-        )
-
-    def result(self, options: AnalysisOptions, frequencies_hz: list[float] | None = None) -> Result:
-        return self._workspace.analyze(
-            self._run, options, frequencies_hz=frequencies_hz, calibration=self._calibration
-        )
 
 
 def is_run(text: str) -> bool:
@@ -88,11 +77,13 @@ def is_run(text: str) -> bool:
 
 def open_source(
     text: str, home: Path | None, reading: Flags, calibration: str | None = None
-) -> FileSource | RunSource:
+) -> FileSource | StoredRun:
     if is_run(text):
         if reading:
             raise InputError(f"{flag_name(next(iter(reading)))} is for files, and {text} is a run.")
-        return RunSource(int(text), home, calibration)
+        from chamber.stored_run import StoredRun
+
+        return StoredRun(open_workspace(home), int(text), calibration)
     if calibration:
         raise InputError("--calibration is for measured runs, not for files.")
     from chamber.formats.files import read_pattern

@@ -1,6 +1,5 @@
 """The bench in the hands of one process: every job that drives it starts here."""
 
-import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,8 +21,6 @@ from chamber.scan.settings.calibration_request import CalibrationRequest
 from chamber.scan.settings.scan_file import Scan
 from chamber.scan.spell import Spell
 from chamber.store.store import Store
-
-log = logging.getLogger(__name__)
 
 
 class ClaimedBench:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel
 
+from chamber.analysis.pattern import field_of
 from chamber.arrays import Floats
 from chamber.drivers import Axis, KnowsLimits, LinkError
 from chamber.drivers.protocols import Instrument
@@ -127,7 +128,7 @@ def _signal(rig: Rig, frequencies_hz: Floats) -> Outcome:
     setup = rig.configure(frequencies_hz)
     sweeps = np.array([rig.sweep() for _ in range(_SWEEPS)])
     rig.source_off()
-    fields = sweeps if setup.phase else np.sqrt(np.maximum(sweeps, 0))
+    fields = field_of(sweeps)
     signal = (abs(fields.mean(axis=0)) ** 2).sum(axis=-1)
     noise = fields.var(axis=0, ddof=1).sum(axis=-1)
     weakest = int(signal.argmin())

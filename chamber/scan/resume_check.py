@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from chamber.analysis.pattern import power_of
+from chamber.analysis.pattern import field_of, power_of
 from chamber.arrays import Floats, Values
 from chamber.drivers import SweepSetup
 from chamber.errors import ResumeRefusedError
@@ -79,8 +79,8 @@ def _what_has_moved(rig: Rig, run: MeasuredRun) -> list[str]:
         rig.move_to(run.route.angles_at(step))
         again.append([rig.sweep() for _ in range(_SWEEPS)])
     stored, repeats = (
-        _fields(np.array([run.sweep_of(step) for step in steps])),
-        _fields(np.array(again)),
+        field_of(np.array([run.sweep_of(step) for step in steps])),
+        field_of(np.array(again)),
     )
     fresh, size = repeats.mean(axis=1), _norm(stored)
     noise = np.sqrt(repeats.var(axis=1, ddof=1).sum() / len(steps) * (1 + 1 / _SWEEPS))
@@ -118,10 +118,6 @@ def _telling_steps(run: MeasuredRun) -> list[int]:
     strong = sorted((step for step in levels if levels[step] > least), key=levels.__getitem__)
     ranks = np.linspace(len(strong) - 1, 0, min(_POINTS, len(strong))).round().astype(int)
     return sorted(strong[rank] for rank in ranks)
-
-
-def _fields(sweeps: Values) -> Values:
-    return sweeps if np.iscomplexobj(sweeps) else np.sqrt(np.maximum(sweeps, 0))
 
 
 def _norm(fields: Values) -> Floats:

@@ -6,7 +6,6 @@ from typing import Any
 from chamber.analysis.calibration import Calibration
 from chamber.analysis.results import Result
 from chamber.store.records import RunDetails
-from chamber.store.store import Store
 from chamber.units import format_duration
 from chamber.views.snapshot import frequency_name
 from chamber.views.words import local_time, sentence
@@ -19,11 +18,6 @@ _METHODS = {
     "three-antenna": "three-antenna method",
     "friis": "Friis equation",
 }
-
-
-def calibration_used(store: Store, details: RunDetails, instead: str | None) -> Calibration | None:
-    number = store.calibrations.newest_called(instead) if instead else details.calibration_id
-    return None if number is None else store.calibrations.get(number)
 
 
 def method_facts(

@@ -87,3 +87,7 @@ def frequency_name(frequency_hz: float | None, index: int) -> str:
     return (
         format_frequency(float(f"{frequency_hz:.7g}")) if frequency_hz else f"Pattern {index + 1}"
     )
+
+
+def frequency_names(frequencies_hz: list[float | None]) -> list[str]:
+    return [frequency_name(one, index) for index, one in enumerate(frequencies_hz)]

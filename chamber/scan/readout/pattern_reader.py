@@ -8,12 +8,13 @@ import numpy as np
 
 from chamber.analysis.notice import Notice
 from chamber.analysis.pattern import Conditions, ExtraSamples, Pattern, power_of
-from chamber.arrays import Floats, Values
+from chamber.arrays import Values
 from chamber.scan.drift import chained_repeats
 from chamber.scan.planning.geometry import directions
 from chamber.scan.readout.assembly import Assembly
 from chamber.scan.readout.measured_run import MeasuredRun
 from chamber.scan.settings.mount import MOUNT_AXES
+from chamber.sphere.vectors import unit_vectors
 from chamber.store.records import RunDetails
 from chamber.store.samples import Kind
 
@@ -129,8 +130,8 @@ class PatternReader:
         if not len(theta):
             return None
         actual = directions(kind, dict(zip(axes, reached, strict=True)))
-        chords = _unit_vectors(theta, phi) - _unit_vectors(*actual)
-        return float(np.degrees(np.sqrt((chords**2).sum(axis=0).mean())))
+        chords = unit_vectors(*np.radians([theta, phi])) - unit_vectors(*np.radians(actual))
+        return float(np.degrees(np.sqrt((chords**2).sum(axis=-1).mean())))
 
     def _warnings(self) -> tuple[Notice, ...]:
         details = self._run.details
@@ -152,8 +153,3 @@ def incomplete(details: RunDetails) -> list[Notice]:
         f"{details.planned:,} samples. Its figures are provisional."
     )
     return [Notice(code="incomplete", message=message)]
-
-
-def _unit_vectors(theta_deg: Floats, phi_deg: Floats) -> Floats:
-    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
-    return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])

@@ -9,7 +9,8 @@ from pydantic import BaseModel
 from chamber.analysis.pattern import power_of
 from chamber.errors import NotFoundError, StateError
 from chamber.scan.readout.measured_run import MeasuredRun
-from chamber.service.page.stored_run import StoredRun
+from chamber.stored_run import StoredRun
+from chamber.views.snapshot import frequency_names
 from chamber.workspace import Workspace
 
 # More would not be told apart on a screen, so a finer grid is thinned.
@@ -42,7 +43,7 @@ def points(workspace: Workspace, number: int) -> Points:
         points=dict(
             zip(shown.tolist(), zip(theta.tolist(), phi.tolist(), strict=True), strict=True)
         ),
-        frequencies=StoredRun(workspace, number).frequency_names,
+        frequencies=frequency_names(StoredRun(workspace, number).frequencies_hz),
     )
 
 

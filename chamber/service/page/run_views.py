@@ -12,8 +12,8 @@ from chamber.analysis.parameters.figures import Component
 from chamber.analysis.pattern import Pattern
 from chamber.errors import NotFoundError
 from chamber.formats.files import formats
-from chamber.service.page.stored_run import StoredRun
 from chamber.sphere.grids import equi_angle
+from chamber.stored_run import StoredRun
 from chamber.views.comparison import (
     DEPTH_DB,
     difference,
@@ -25,7 +25,7 @@ from chamber.views.frequency_view import frequency_view
 from chamber.views.levels import Drawing
 from chamber.views.method import method_facts
 from chamber.views.rendering import templates
-from chamber.views.snapshot import Snapshot, frequency_name, label_of
+from chamber.views.snapshot import Snapshot, frequency_name, frequency_names, label_of
 from chamber.views.sweep_plots import sweep_plots
 from chamber.workspace import Workspace
 
@@ -58,7 +58,7 @@ def frame(workspace: Workspace, number: int) -> str:
     return _render(
         "run.html",
         details=run.details,
-        frequencies=run.frequency_names,
+        frequencies=frequency_names(run.frequencies_hz),
         others=others[::-1],
         formats=[each for each in formats() if each.write and each.extensions],
     )

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from chamber.formats.files import read_pattern_bytes
 from chamber.formats.results_table import write_results
-from chamber.service.page.stored_run import StoredRun
+from chamber.stored_run import StoredRun
 from chamber.views.report import Report
 from chamber.workspace import Workspace
 

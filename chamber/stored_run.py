@@ -1,4 +1,4 @@
-"""A run of the daemon's workspace, as the views take it."""
+"""One run of a workspace, as the commands, the page and the report take it."""
 
 import math
 from functools import cached_property
@@ -7,32 +7,33 @@ from chamber.analysis.calibration import Calibration
 from chamber.analysis.options import AnalysisOptions
 from chamber.analysis.pattern import Pattern
 from chamber.analysis.results import Result
-from chamber.views.method import calibration_used
-from chamber.views.snapshot import frequency_name
 from chamber.workspace import Workspace
 
 
 class StoredRun:
-    def __init__(self, workspace: Workspace, run: int) -> None:
-        self._workspace, self._run = workspace, run
+    def __init__(self, workspace: Workspace, run: int, calibration: str | None = None) -> None:
+        """`calibration` names one to use in place of the run's own."""
+        self._workspace, self._run, self._instead = workspace, run, calibration
         self.details = workspace.details(run)
 
     def pattern(self, frequencies_hz: list[float] | None = None) -> Pattern:
-        return self._workspace.pattern(self._run, frequencies_hz=frequencies_hz)
+        return self._workspace.pattern(
+            self._run, frequencies_hz=frequencies_hz, calibration=self._instead
+        )
 
     def result(self, options: AnalysisOptions, frequencies_hz: list[float] | None = None) -> Result:
-        return self._workspace.analyze(self._run, options, frequencies_hz=frequencies_hz)
+        return self._workspace.analyze(
+            self._run, options, frequencies_hz=frequencies_hz, calibration=self._instead
+        )
 
     @property
     def calibration(self) -> Calibration | None:
-        return calibration_used(self._workspace.store, self.details, None)
+        stored, instead = self._workspace.store.calibrations, self._instead
+        number = stored.newest_called(instead) if instead else self.details.calibration_id
+        return None if number is None else stored.get(number)
 
     @cached_property
     def frequencies_hz(self) -> list[float | None]:
         """Empty until the run has begun."""
         stored = self._workspace.store.runs.arrays(self._run).get("frequencies_hz", ())
         return [None if math.isnan(one) else float(one) for one in stored]
-
-    @property
-    def frequency_names(self) -> list[str]:
-        return [frequency_name(one, index) for index, one in enumerate(self.frequencies_hz)]
